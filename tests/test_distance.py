@@ -59,7 +59,9 @@ def assert_is_geodesic(trees, rooted):
         inside = [(column[e], column[f]) for e, f in crossings if e in a and f in b]
         covers = np.zeros((len(inside), len(column)))
         np.put_along_axis(covers, np.array(inside), -1, axis=1)
-        assert linprog(weights, covers, -np.ones(len(inside))).fun > 1 - 1e-6
+        cover = linprog(weights, covers, -np.ones(len(inside)))
+        assert cover.success, cover.message
+        assert cover.fun > 1 - 1e-6
     steady = [first.get(e, 0) - second.get(e, 0) for e in {*first, *second} - {*drops, *adds}]
     expected = math.hypot(*steady, *map(sum, ratios))
     assert geodesic_distance(*trees, rooted=rooted) == pytest.approx(expected, rel=1e-13)

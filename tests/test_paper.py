@@ -5,7 +5,6 @@ import math
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize
 
 from skbio_geodesic import geodesic_distance, geodesic_dists, geodesic_path
 from skbio_geodesic.solvers import (
@@ -187,20 +186,16 @@ def test_maximal_chains_are_walked_lazily():
     assert len(next(poset.maximal_chains())) == 31  # of 30! chains
 
 
-def test_path_space_geo_against_a_convex_solver(rng):
+def test_path_space_geo_against_every_grouping_of_its_steps(rng):
     for k in [1, 2, 3, 4, 5, 6] * 4:
         a, b = rng.uniform(0.2, 2, (2, k))
-        # If coordinate i passes 0 at time t_i, the least energy of the path is this.
-        energy = minimize(
-            lambda t, a=a, b=b: (a**2 / t + b**2 / (1 - t)).sum(),
-            np.full(k, 0.5),
-            bounds=[(0.01, 0.99)] * k,
-            constraints={"type": "ineq", "fun": lambda t: np.diff(t, prepend=0)},
-            options={"ftol": 1e-13},
-            method="SLSQP",
-        )
+        lengths = []
+        for cuts in [(), *naive.subsets(range(1, k))]:
+            norms = [list(map(np.linalg.norm, np.split(x, sorted(cuts)))) for x in (a, b)]
+            if (np.diff(np.divide(*norms)) >= 0).all():  # else it is no path of the space
+                lengths.append(np.linalg.norm(np.add(*norms)))
         path = path_space_geo(zip(a, b, strict=True))
-        assert path.length == pytest.approx(math.sqrt(energy.fun), rel=1e-7)
+        assert path.length == pytest.approx(min(lengths), rel=1e-14)
 
 
 def test_path_space_geo_combines_ties_and_takes_zeros():
