@@ -25,9 +25,11 @@ _COMPILED = (
     "_bits.py",
     "_compile.py",
     "_splits/*.py",
-    "solvers/*.py",
+    "solvers/**/*.py",
     "_pairwise/*.py",
-    "_stats/*.py",
+    "_mean/*.py",
+    "_completion/*.py",
+    "_analysis/**/*.py",
 )
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 

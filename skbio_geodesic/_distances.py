@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 from skbio import DistanceMatrix
@@ -10,31 +10,32 @@ from skbio import DistanceMatrix
 from skbio_geodesic._pairwise.run import Run
 from skbio_geodesic._pairwise.tiles import Grid
 from skbio_geodesic._sources import Tree, Trees, is_text, is_tree_object
-from skbio_geodesic._splits.options import Normalize, parse_flag, parse_options
-from skbio_geodesic._splits.sample import SampleBuilder, collect, collect_pair
+from skbio_geodesic._splits.options import (
+    TreeKeywords,
+    parse_flag,
+    parse_options,
+    takes_tree_options,
+)
+from skbio_geodesic._splits.sample import Sample, SampleBuilder, collect, collect_pair
 from skbio_geodesic.solvers._pairs import MethodName, parse_method
 
 if TYPE_CHECKING:
     from distributed import Client
 
 
+@takes_tree_options
 def geodesic_dists(
     trees: Trees,
     ids: Iterable[object] | None = None,
     shared_by_all: bool = True,
     *,
-    rooted: bool = False,
-    include_tips: bool = True,
-    taxa: Iterable[str] | None = None,
-    normalize: Normalize = None,
-    missing_length: float | None = None,
-    clip_negative: bool = False,
     method: MethodName = "gtp",
     condensed: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
     client: "Client | None" = None,
+    **options: Unpack[TreeKeywords],
 ) -> DistanceMatrix:
     r"""Compute the geodesic distance between every pair of trees.
 
@@ -51,19 +52,6 @@ def geodesic_dists(
     shared_by_all : bool, default True
         If the trees differ in their taxa: prune all to the taxa that all have (True),
         or each pair to those that it shares (False), which need not give a metric.
-    rooted : bool, default False
-        Count the root as a leaf. It is never inferred from the trees.
-    include_tips : bool, default True
-        Count the lengths of the edges that end in tips.
-    taxa : iterable of str, optional
-        First prune the trees to these taxa.
-    normalize : {None, "length", "norm"}, default None
-        After pruning, scale each tree so that the edges that count have a sum
-        ("length") or a Euclidean norm ("norm") of 1.
-    missing_length : float, optional
-        The length of an edge that has none. By default such an edge is an error.
-    clip_negative : bool, default False
-        Make negative lengths 0. By default they are an error.
     method : {"gtp", "dynamic", "divide"}, default "gtp"
         The solver. All are exact. GTP takes polynomial time, and
         GeodeMaps-Dynamic and GeodeMaps-Divide exponential time.
@@ -78,6 +66,27 @@ def geodesic_dists(
         Show a progress bar. By default, on a terminal or in a notebook after 2 s.
     client : dask.distributed.Client, optional
         Compute on this cluster.
+    rooted : bool, default False
+        Count the root as a leaf. It is never inferred from the trees.
+    include_tips : bool, default True
+        Count the lengths of the edges that end in tips.
+    taxa : iterable of str, optional
+        First prune the trees to these taxa.
+    normalize : {None, "length", "norm"}, default None
+        After pruning, scale each tree so that the edges that count have a sum
+        ("length") or a Euclidean norm ("norm") of 1.
+    missing_length : float, optional
+        The length of an edge that has none. By default such an edge is an error.
+    clip_negative : bool, default False
+        Make negative lengths 0. By default they are an error.
+    transform : {None, "sqrt", "saturate", "unit"}, default None
+        After pruning and before `normalize`, change each edge :math:`x` that counts: to
+        :math:`\sqrt{x}`; to :math:`1 - e^{-4x/m}`, where :math:`m` is the tree's mean
+        internal edge; or to 1 unless it is 0, for which trees need no lengths.
+    min_support : float, optional
+        Before pruning, contract the internal edges that have less support than this.
+    rename : mapping or function, optional
+        Before all else, turn each tip's name into its taxon.
 
     Returns
     -------
@@ -117,44 +126,41 @@ def geodesic_dists(
     y  2.0  0.0  3.0
     z  5.0  3.0  0.0
     """
-    options = parse_options(
-        rooted, include_tips, taxa, normalize, missing_length, clip_negative
-    )
+    parsed = parse_options(options)
     shared_by_all = parse_flag("shared_by_all", shared_by_all)
     condensed = parse_flag("condensed", condensed)
-    run = Run(
-        options, parse_method(method), shared_by_all, n_jobs, progress, client, checkpoint
-    )
+    run = Run(parsed, parse_method(method), shared_by_all, n_jobs, progress, client, checkpoint)
     lone = TypeError(
         "Expected a collection of trees, but got one tree. Put it in a list, or compare "
         "two with geodesic_distance(tree1, tree2)."
     )
     if is_tree_object(trees):
         raise lone
-    sample = collect(trees, ids)
+    sample = collect(trees, parsed, ids)
     if len(sample) == 1 and isinstance(trees, str) and is_text(trees):
         raise lone
+    return distance_matrix(sample, run, condensed)
+
+
+def distance_matrix(sample: Sample, run: Run, condensed: bool = False) -> DistanceMatrix:
+    """Compare all the trees of a sample."""
     everyone = range(len(sample))
     values = run.distances(sample, Grid(everyone, everyone), condensed)
     # It is symmetric by construction, and checking would take as much memory again.
     return DistanceMatrix(values, sample.ids, validate=False, condensed=condensed)
 
 
+@takes_tree_options
 def cross_dists(
     trees1: Trees,
     trees2: Trees,
     *,
     shared_by_all: bool = True,
-    rooted: bool = False,
-    include_tips: bool = True,
-    taxa: Iterable[str] | None = None,
-    normalize: Normalize = None,
-    missing_length: float | None = None,
-    clip_negative: bool = False,
     method: MethodName = "gtp",
     n_jobs: int | None = None,
     progress: bool | None = None,
     client: "Client | None" = None,
+    **options: Unpack[TreeKeywords],
 ) -> pd.DataFrame:
     """Compute the geodesic distance from each of some trees to each of some others.
 
@@ -164,9 +170,7 @@ def cross_dists(
         As for `geodesic_dists`; a lone tree is a collection of one.
     shared_by_all : bool, default True
         Prune to the taxa in all trees of both collections (True), or pair by pair.
-    rooted, include_tips, taxa, normalize, missing_length, clip_negative
-        As for `geodesic_dists`.
-    method, n_jobs, progress, client
+    method, n_jobs, progress, client, **options
         As for `geodesic_dists`.
 
     Returns
@@ -182,29 +186,23 @@ def cross_dists(
     g1      2.0
     g2      3.0
     """
-    options = parse_options(
-        rooted, include_tips, taxa, normalize, missing_length, clip_negative
-    )
+    parsed = parse_options(options)
     shared_by_all = parse_flag("shared_by_all", shared_by_all)
-    run = Run(options, parse_method(method), shared_by_all, n_jobs, progress, client)
-    builder = SampleBuilder()
+    run = Run(parsed, parse_method(method), shared_by_all, n_jobs, progress, client)
+    builder = SampleBuilder(parsed)
     rows, columns = (builder.add(trees1, role="trees1"), builder.add(trees2, role="trees2"))
     sample = builder.build()
     grid = Grid(range(len(rows)), range(len(rows), len(sample)))
     return pd.DataFrame(run.distances(sample, grid), rows, columns, copy=False)
 
 
+@takes_tree_options
 def geodesic_distance(
     tree1: Tree,
     tree2: Tree,
     *,
-    rooted: bool = False,
-    include_tips: bool = True,
-    taxa: Iterable[str] | None = None,
-    normalize: Normalize = None,
-    missing_length: float | None = None,
-    clip_negative: bool = False,
     method: MethodName = "gtp",
+    **options: Unpack[TreeKeywords],
 ) -> float:
     """Compute the geodesic distance between two trees.
 
@@ -215,7 +213,7 @@ def geodesic_distance(
     tree1, tree2 : tree
         A scikit-bio `TreeNode`, a `dendropy.Tree`, a `SplitSet`, Newick text, or the
         path of a file with one tree. They are pruned to the taxa that they share.
-    rooted, include_tips, taxa, normalize, missing_length, clip_negative, method
+    method, **options
         As for `geodesic_dists`.
 
     Returns
@@ -229,9 +227,7 @@ def geodesic_distance(
     >>> geodesic_distance("((A:1,B:1):3,C:1,D:1);", "((A:1,C:1):4,B:1,D:1);")
     7.0
     """
-    options = parse_options(
-        rooted, include_tips, taxa, normalize, missing_length, clip_negative
-    )
-    run = Run(options, parse_method(method))
-    sample = collect_pair(tree1, tree2)
+    parsed = parse_options(options)
+    run = Run(parsed, parse_method(method))
+    sample = collect_pair(tree1, tree2, parsed)
     return float(run.distances(sample, Grid(range(1), range(1, 2)))[0, 0])

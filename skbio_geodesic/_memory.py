@@ -5,6 +5,8 @@ from pathlib import Path
 
 import psutil
 
+from skbio_geodesic._messages import Message
+
 _ALWAYS_FITS = 2**24
 _CGROUP_LIMITS = ("memory.max", "memory/memory.limit_in_bytes")
 
@@ -17,8 +19,12 @@ def require_memory(size: int, what: str, way_out: str) -> None:
     """Raise unless `size` more bytes can be had."""
     if size > _ALWAYS_FITS and size > (available := _available()):
         raise TooLargeError(
-            f"{what} needs {size / 1e9:,.2f} GB of memory, but only "
-            f"{max(available, 0) / 1e9:,.2f} GB is available. {way_out}"
+            Message(
+                what,
+                f" needs {size / 1e9:,.2f} GB of memory, but only "
+                f"{max(available, 0) / 1e9:,.2f} GB is available. ",
+                way_out,
+            )
         )
 
 

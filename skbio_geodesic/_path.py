@@ -1,10 +1,11 @@
 """The geodesic itself: which splits it swaps and when, and the trees along it."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from numbers import Real
 from types import MappingProxyType
+from typing import Unpack
 
 import numpy as np
 from skbio import TreeNode
@@ -15,13 +16,18 @@ from skbio_geodesic._pairwise.run import naming_pairs
 from skbio_geodesic._pairwise.threads import interruptibly
 from skbio_geodesic._progress import compile_notice
 from skbio_geodesic._sources import Tree
-from skbio_geodesic._splits.options import Normalize, parse_options
+from skbio_geodesic._splits.options import (
+    TreeKeywords,
+    TreeOptions,
+    parse_options,
+    takes_tree_options,
+)
 from skbio_geodesic._splits.packing import TOO_LONG, Packed, pack
-from skbio_geodesic._splits.sample import collect_pair
+from skbio_geodesic._splits.sample import Sample, collect_pair
 from skbio_geodesic._trees.adapters import to_skbio
-from skbio_geodesic.solvers._budget import StateBudgetError
-from skbio_geodesic.solvers._carrier import Block
-from skbio_geodesic.solvers._pairs import MethodName, PairSolver, parse_method
+from skbio_geodesic.solvers._pairs import Method, MethodName, PairSolver, parse_method
+from skbio_geodesic.solvers._paper.budget import StateBudgetError
+from skbio_geodesic.solvers._paper.carrier import Block
 
 _Splits = frozenset[frozenset[str]]
 _STEPS_SHOWN = 6
@@ -140,17 +146,13 @@ def _between(start: Floats, end: Floats, t: float) -> Floats:
     return start + t * (end - start) if t < 0.5 else end - (1 - t) * (end - start)
 
 
+@takes_tree_options
 def geodesic_path(
     tree1: Tree,
     tree2: Tree,
     *,
-    rooted: bool = False,
-    include_tips: bool = True,
-    taxa: Iterable[str] | None = None,
-    normalize: Normalize = None,
-    missing_length: float | None = None,
-    clip_negative: bool = False,
     method: MethodName = "gtp",
+    **options: Unpack[TreeKeywords],
 ) -> Geodesic:
     """Find the shortest path between two trees.
 
@@ -158,7 +160,7 @@ def geodesic_path(
     ----------
     tree1, tree2 : tree
         As for `geodesic_distance`.
-    rooted, include_tips, taxa, normalize, missing_length, clip_negative, method
+    method, **options
         As for `geodesic_dists`.
 
     Returns
@@ -178,14 +180,17 @@ def geodesic_path(
     >>> print(path.at(1 / 3), end="")
     ((A:1.0,B:1.0,C:1.0):1.0,D:1.0);
     """
-    options = parse_options(
-        rooted, include_tips, taxa, normalize, missing_length, clip_negative
-    )
-    chosen, stop = parse_method(method), np.zeros(1, bool)
-    sample = collect_pair(tree1, tree2)
+    parsed = parse_options(options)
+    chosen = parse_method(method)
+    return path_of(collect_pair(tree1, tree2, parsed), parsed, chosen)
+
+
+def path_of(sample: Sample, options: TreeOptions, method: Method) -> Geodesic:
+    """Find the geodesic between the two trees of a sample."""
+    stop = np.zeros(1, bool)
     with compile_notice(None), naming_pairs(sample):
         packed = pack(sample, options)
-        solver = PairSolver(packed.forest, chosen, stop, support=True)
+        solver = PairSolver(packed.forest, method, stop, support=True)
         try:
             blocks = interruptibly(lambda: solver.support(0, 1), packed.space.leaf_count, stop)
         except StateBudgetError as error:

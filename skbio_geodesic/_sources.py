@@ -12,9 +12,9 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import pandas as pd
 from skbio import TreeNode
 
-from skbio_geodesic._messages import some
+from skbio_geodesic._messages import InPython, Message, message_of, some
 from skbio_geodesic._reading import Record, read_file, read_text
-from skbio_geodesic._trees.adapters import from_dendropy, from_skbio, to_skbio
+from skbio_geodesic._trees.adapters import from_dendropy, from_skbio, grafted_tips, to_skbio
 from skbio_geodesic._trees.flat import FlatTree, HoldsFlatTree
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ class Origin(NamedTuple):
     line: int | None = None
     root_known: bool = True
     role: str | None = None  # the argument that held it, if there are several
+    grafted: tuple[int, ...] = ()  # the places of the tips that are marked so
 
     def describe(self, name: str) -> str:
         """Point the user to the tree, which they know as `name`."""
@@ -104,7 +105,7 @@ class TreeStream:
         self, item: Any, number: int, label: str | None
     ) -> Iterator[tuple[FlatTree, Origin]]:
         if isinstance(item, TreeNode):
-            yield from_skbio(item), Origin(number, number, label)
+            yield from_skbio(item), Origin(number, number, label, grafted=grafted_tips(item))
         elif _is_dendropy(item, "Tree"):
             yield from_dendropy(item), Origin(number, number, label)
         elif isinstance(item, HoldsFlatTree):
@@ -140,8 +141,13 @@ class TreeStream:
             if others:
                 name = repr(first.label) if self._keyed else str(item)
                 raise ValueError(
-                    f"Item {first.describe(name)} holds {len(others) + 1:,} trees where "
-                    "one is expected. Take them apart with read_trees()."
+                    Message(
+                        f"Item {first.describe(name)} holds {len(others) + 1:,} trees where "
+                        "one is expected. ",
+                        InPython(
+                            "Take them apart with read_trees().", "Give a file with one tree."
+                        ),
+                    )
                 )
 
 
@@ -150,7 +156,7 @@ def _blame(name: str, records: Iterator[Record]) -> Iterator[Record]:
     try:
         yield from records
     except ValueError as error:
-        raise ValueError(f"Tree {name!r}: {error}") from None
+        raise ValueError(Message(f"Tree {name!r}: ", message_of(error))) from None
 
 
 def is_tree_object(value: object) -> bool:

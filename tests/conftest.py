@@ -5,6 +5,8 @@ import matplotlib as mpl
 import numpy as np
 import pytest
 
+from skbio_geodesic._cli import main
+
 mpl.use("Agg")
 
 
@@ -20,3 +22,20 @@ def data():
 @pytest.fixture
 def rng():
     return np.random.default_rng(2011)
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capfd):
+    """Run a command in an empty folder, after writing some files there."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, **files):
+        for name, trees in files.items():
+            Path(name).write_text("\n".join(trees), encoding="utf-8")
+        try:
+            status = main(command.split())
+        except SystemExit as exit_:
+            status = exit_.code
+        return status, *capfd.readouterr()
+
+    return run

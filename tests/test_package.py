@@ -22,18 +22,21 @@ PAGES = [
 # A module may import from its own room and from those before it.
 ROOMS = [
     *("_messages", "_atomic", "_memory", "_progress", "_compile", "_bits"),
-    *("_trees", "_reading", "_sources", "_splits", "solvers", "_pairwise"),
-    *("_distances", "_path", "_stats", "plot", "_cli", "__init__", "__main__"),
+    *("_trees", "_reading", "_writing", "_sources", "_splits", "solvers", "_pairwise"),
+    *("_distances", "_path", "_mean", "_means", "_log_map", "_completion", "_complete_trees"),
+    *("_analysis", "plot", "_report", "_explore", "_cli", "__init__", "__main__"),
 ]
 
 
 def test_the_public_names():
-    public = {name for name in vars(skbio_geodesic) if not name.startswith("_")} - {"plot"}
+    public = {name for name in dir(skbio_geodesic) if not name.startswith("_")} - {"plot"}
     assert public == set(skbio_geodesic.__all__)
     assert public == {
         *("geodesic_dists", "cross_dists", "geodesic_distance", "geodesic_path", "Geodesic"),
         *("SplitSet", "read_trees", "taxon_coverage", "complete_trees"),
         *("frechet_mean", "FrechetMean", "log_map", "solvers"),
+        *("cluster_trees", "TreeClusters", "find_outliers", "Outliers"),
+        *("diagnose_runs", "RunDiagnosis", "explore", "Exploration"),
     }
 
 

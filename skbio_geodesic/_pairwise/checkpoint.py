@@ -1,7 +1,6 @@
 """Saving finished tiles, so that a run can resume. docs/long-runs.md has the format."""
 
 import contextlib
-import dataclasses
 import hashlib
 import json
 import os
@@ -14,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from skbio_geodesic._atomic import atomically
+from skbio_geodesic._messages import Message, Option
 from skbio_geodesic._pairwise.tiles import Finished, Tile
 from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._splits.sample import Sample
@@ -28,13 +28,17 @@ _SAVE_VALUES = 2**22
 
 def fingerprint(sample: Sample, options: TreeOptions, method: str, shared_by_all: bool) -> str:
     """Digest all that the distances depend on. It is part of the format: do not alter it."""
-    settings = dataclasses.asdict(options) | {
+    # Renaming and contraction show in the sample itself.
+    names = ("rooted", "include_tips", "normalize", "missing_length", "clip_negative")
+    settings = {name: getattr(options, name) for name in names} | {
         "taxa": options.taxa and sorted(set(map(taxon_key, options.taxa))),
         "method": method,
         "shared_by_all": shared_by_all,
         "names": [taxon_key(name) for name in sample.taxa],
         "trees": len(sample),
     }
+    if options.transform:
+        settings["transform"] = options.transform
     digest = hashlib.sha256(json.dumps(settings, sort_keys=True).encode())
     offsets, parents, lengths, taxa = sample.nodes
     arrays = offsets, parents, taxa, lengths, sample.missing
@@ -78,8 +82,11 @@ class Checkpoint:
 
     def _refusal(self, cause: str) -> ValueError:
         return ValueError(
-            f"The checkpoint folder {self._folder} {cause}. It is left untouched; give "
-            "checkpoint= a new or empty folder."
+            Message(
+                f"The checkpoint folder {self._folder} {cause}. It is left untouched; give ",
+                Option("checkpoint"),
+                " a new or empty folder.",
+            )
         )
 
     def _write_manifest(self, side: int) -> int:

@@ -1,11 +1,12 @@
 """All that a thread or a distant worker needs to compute any tile."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from skbio_geodesic._compile import Floats, kernel
+from skbio_geodesic._messages import Message, Option
 from skbio_geodesic._pairwise.tiles import Grid, Tile
 from skbio_geodesic._splits.forest import Encoder, Forest, empty_forest, encoder_for
 from skbio_geodesic._splits.options import TreeOptions
@@ -13,10 +14,10 @@ from skbio_geodesic._splits.packing import TOO_LONG, check_tip_count, pack, usab
 from skbio_geodesic._splits.pair_pruning import Unpruned, encode_pair, unpruned
 from skbio_geodesic._splits.sample import Sample
 from skbio_geodesic._splits.taxa import check_pairs, chosen_taxa, in_every_tree
-from skbio_geodesic.solvers._budget import StateBudgetError
-from skbio_geodesic.solvers._gtp import Gtp
+from skbio_geodesic.solvers._gtp.blocks import Gtp
 from skbio_geodesic.solvers._pairs import Method, PairSolver, distance_from_held, fill_distances
-from skbio_geodesic.solvers._reduction import Reduction, hold, release
+from skbio_geodesic.solvers._paper.budget import StateBudgetError
+from skbio_geodesic.solvers._shared.reduction import Reduction, hold, release
 
 
 class PairError(Exception):
@@ -38,6 +39,7 @@ def make_job(
     sample: Sample, grid: Grid, options: TreeOptions, method: Method, shared_by_all: bool
 ) -> Job:
     """Check and pack a sample."""
+    options = replace(options, rename=None)  # it has acted, and may not reach a worker
     if not shared_by_all:
         chosen = chosen_taxa(sample, options)
         if (chosen & ~in_every_tree(sample)).any():
@@ -107,7 +109,9 @@ class TileSolver:
                 raise PairError(*pair, error) from None
 
 
-_NO_LENGTH = "One has no length to scale on the taxa that they share. Drop normalize=."
+_NO_LENGTH = Message(
+    "One has no length to scale on the taxa that they share. Drop ", Option("normalize"), "."
+)
 
 
 @kernel

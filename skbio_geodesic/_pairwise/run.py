@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from skbio_geodesic._compile import Floats
 from skbio_geodesic._memory import require_memory
+from skbio_geodesic._messages import Message, Option, message_of
 from skbio_geodesic._pairwise.checkpoint import Checkpoint, fingerprint
 from skbio_geodesic._pairwise.job import Job, PairError, TileSolver, make_job
 from skbio_geodesic._pairwise.threads import on_threads, parse_n_jobs
@@ -103,8 +104,10 @@ class Run:
         solver, threads = TileSolver(job), min(parse_n_jobs(self.n_jobs), max(pairs, 1))
         require_memory(
             threads * scratch_bytes(job.leaves),
-            f"Comparing trees of {job.leaves:,} leaves with n_jobs={threads}",
-            "Use fewer threads, or fewer taxa (taxa=).",
+            Message(
+                f"Comparing trees of {job.leaves:,} leaves with ", Option("n_jobs", threads)
+            ),
+            Message("Use fewer threads, or fewer taxa (", Option("taxa"), ")."),
         )
         return on_threads(solver, tiles, threads, job.leaves, solver.stop)
 
@@ -117,4 +120,4 @@ def naming_pairs(sample: Sample) -> Iterator[None]:
     except PairError as failure:
         first, second, error = failure.args
         pair = f"{sample.describe(first)} and {sample.describe(second)}"
-        raise type(error)(f"Between {pair}: {error}") from None
+        raise type(error)(Message(f"Between {pair}: ", message_of(error))) from None

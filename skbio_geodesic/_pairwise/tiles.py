@@ -8,6 +8,7 @@ import numpy as np
 
 from skbio_geodesic._compile import Floats
 from skbio_geodesic._memory import require_memory
+from skbio_geodesic._messages import InPython, Message, Option
 
 
 class Tile(NamedTuple):
@@ -68,8 +69,16 @@ class Matrix:
         require_memory(
             8 * size,
             f"The {rows:,} x {columns:,} matrix",
-            ("Pass condensed=True to halve that, or use" if can_condense else "Use")
-            + " fewer trees (thin=), or compute blocks with cross_dists().",
+            Message(
+                InPython("Pass condensed=True to halve that, or use", "Use")
+                if can_condense
+                else "Use",
+                " fewer trees (",
+                Option("thin"),
+                ")",
+                InPython(", or compute blocks with cross_dists()"),
+                ".",
+            ),
         )
         self.values = np.zeros(size if condensed else (rows, columns))
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from skbio_geodesic._messages import warn
+from skbio_geodesic._messages import InPython, Message, Option, warn
 from skbio_geodesic._reading.entries import Entry, Record
 from skbio_geodesic._reading.errors import CutShortError, ReadError
 from skbio_geodesic._reading.formats import find_trees
@@ -72,7 +72,10 @@ def _read_path(name: str, sampling: Sampling) -> Iterator[Record]:
     path = Path(name)
     if path.is_dir():
         raise ValueError(
-            f"{path} is a folder, not a file of trees. Give the files in it, as a list."
+            Message(
+                f"{path} is a folder, not a file of trees. Give the files in it, ",
+                InPython("as a list.", "as in folder/*."),
+            )
         )
     with path.open("rb") as stream:
         read = _read if stream.seekable() else _read_once
@@ -112,8 +115,12 @@ def _read(stream: IO[Any], name: str, sampling: Sampling) -> Iterator[Record]:
         raise ValueError(error.message(name)) from None
     if count <= first:
         raise ValueError(
-            f"{name}: burnin={first} leaves none of its {_trees(count)}. Give a "
-            "smaller number, or a fraction such as 0.25."
+            Message(
+                f"{name}: ",
+                Option("burnin", first),
+                f" leaves none of its {_trees(count)}. Give a "
+                "smaller number, or a fraction such as 0.25.",
+            )
         )
 
 

@@ -15,9 +15,9 @@ from skbio_geodesic._bits import WORD, Words
 from skbio_geodesic._compile import Floats, Ints, inline, kernel, routine
 from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._splits.sample import Nodes
+from skbio_geodesic._splits.transform import POWERS, TRANSFORMS, reshape
 
 MAX_TIPS = 20_000
-SAFE_EXPONENT = 480  # lengths from 2**-480 to 2**480 can be squared and summed
 
 
 class Forest(NamedTuple):
@@ -44,6 +44,7 @@ class Encoder(NamedTuple):
 
     rooted: bool
     include_tips: bool
+    transform: int
     power: int  # scale each tree so that this power of its lengths sums to 1; 0 to not
     leaf_of_taxon: Ints  # -1 for a pruned taxon
     leaf_keys: Words
@@ -81,7 +82,8 @@ def encoder_for(forest: Forest, nodes: Nodes, taxa: int, options: TreeOptions) -
     return Encoder(
         rooted=options.rooted,
         include_tips=options.include_tips,
-        power={None: 0, "length": 1, "norm": 2}[options.normalize],
+        transform=TRANSFORMS[options.transform],
+        power=POWERS[options.normalize],
         leaf_of_taxon=np.full(taxa, -1, np.int32),
         leaf_keys=_leaf_keys(),
         written=np.zeros(leaves, np.int32),
@@ -132,9 +134,8 @@ def encode_tree(nodes: Nodes, tree: int, encoder: Encoder, forest: Forest, row: 
         encoder.latest[position] = -1
     _sort_edges(nodes.lengths[begin:end], anchor, encoder, forest, row)
     _merge_edges(nodes.lengths[begin:end], encoder, forest, row)
-    if encoder.power:
-        splits = forest.lengths[row, : forest.split_counts[row]]
-        normalize(splits, forest.tip_lengths[row, :leaf_count], encoder.power)
+    splits, tips = forest.lengths[row, : forest.split_counts[row]], forest.tip_lengths[row]
+    reshape(splits, tips[:leaf_count], leaf_count, encoder.transform, encoder.power)
 
 
 @inline
@@ -204,21 +205,6 @@ def _merge_edges(lengths: Floats, encoder: Encoder, forest: Forest, row: int) ->
                 count += 1
             node = encoder.same_size[node]
     forest.split_counts[row] = count
-
-
-@inline
-def normalize(splits: Floats, tips: Floats, power: int) -> None:
-    """Scale a tree to size 1. One with no length gets NaN tips, for callers to report."""
-    size = 0.0
-    for lengths in (splits, tips):
-        for length in lengths:
-            size += length if power == 1 else length * length
-    if power == 2:
-        size = math.sqrt(size)
-    for leaf in range(len(tips)):
-        tips[leaf] /= size
-    for split in range(len(splits)):
-        splits[split] = max(splits[split] / size, 2.0**-SAFE_EXPONENT)
 
 
 @routine

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from skbio_geodesic._compile import Flags, Floats, Ints
-from skbio_geodesic._messages import some
+from skbio_geodesic._messages import Message, Option, some
 from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._splits.sample import Sample
 
@@ -34,16 +34,13 @@ def checked_lengths(sample: Sample, options: TreeOptions, kept: Flags) -> Floats
             raise _unusable(sample, tree, int(bad.argmax()), float(lengths[span][bad][0]))
         lengths[span][on_root_edge] = 0
         missing = sample.missing[span] & ~on_root_edge
-        if options.missing_length is not None:
+        if options.missing_length is None and options.transform == "unit":
+            lengths[span][missing] = 1
+        elif options.missing_length is not None:
             unfilled = _one_per_edge(parents, below, missing, options.rooted)
             lengths[span][unfilled] = options.missing_length
         elif (needed := missing & _counted(kept_below, options)).any():
-            only_tips = not (missing & (taxa < 0)).any()
-            raise ValueError(
-                f"In {sample.describe(tree)}, {_edge(sample, tree, int(needed.argmax()))} has "
-                "no length. Pass missing_length= to supply one"
-                + (", or include_tips=False to do without the tips'." if only_tips else ".")
-            )
+            raise _no_length(sample, tree, int(needed.argmax()), missing, ~on_root_edge)
     return lengths
 
 
@@ -78,12 +75,28 @@ def _one_per_edge(parents: Ints, below: Ints, missing: Flags, rooted: bool) -> l
     return list({edge[node]: int(node) for node in np.flatnonzero(missing)}.values())
 
 
+def _no_length(
+    sample: Sample, tree: int, node: int, missing: Flags, edges: Flags
+) -> ValueError:
+    way_out: list[str | Option] = ["."]
+    if missing[edges].all():
+        way_out = [". As it has no lengths at all, ", Option("transform", "unit")]
+        way_out.append(" would compare topologies alone.")
+    elif (sample.nodes.taxa[sample.nodes.of(tree)][missing] >= 0).all():
+        way_out = [", or ", Option("include_tips", False), " to do without the tips'."]
+    cause = f"In {sample.describe(tree)}, {_edge(sample, tree, node)} has no length. Pass "
+    return ValueError(Message(cause, Option("missing_length"), " to supply one", *way_out))
+
+
 def _unusable(sample: Sample, tree: int, node: int, length: float) -> ValueError:
     where = f"In {sample.describe(tree)}, {_edge(sample, tree, node)}"
     if math.isfinite(length):
         return ValueError(
-            f"{where} has the negative length {length!r}. Pass clip_negative=True to "
-            "make such lengths 0."
+            Message(
+                f"{where} has the negative length {length!r}. Pass ",
+                Option("clip_negative", True),
+                " to make such lengths 0.",
+            )
         )
     return ValueError(
         f"{where} has the length {length!r}. Give it a finite one, or leave the tree out."

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from skbio_geodesic._compile import Flags, Floats, Ints
+from skbio_geodesic._messages import Message, Option
 from skbio_geodesic._splits.forest import (
     MAX_TIPS,
-    SAFE_EXPONENT,
     Forest,
     empty_forest,
     encode_all,
@@ -19,6 +20,7 @@ from skbio_geodesic._splits.lengths import checked_lengths
 from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._splits.sample import Nodes, Sample
 from skbio_geodesic._splits.taxa import shared_taxa
+from skbio_geodesic._splits.transform import SAFE_EXPONENT
 from skbio_geodesic._trees.flat import FlatTree, preorder
 from skbio_geodesic._trees.newick import quote
 
@@ -87,6 +89,12 @@ class Packed:
         lengths: Floats = self.forest.tip_lengths[tree] * self.unit
         return lengths
 
+    def take(self, trees: Ints) -> "Packed":
+        """Return some of the trees; their splits keep their ids."""
+        *by_tree, keys = self.forest
+        rows: list[Any] = [array[trees] for array in by_tree]
+        return Packed(self.space, Forest._make([*rows, keys]), self.unit)
+
 
 def pack(sample: Sample, options: TreeOptions) -> Packed:
     """Prune the trees to the taxa that they all have, and find their splits."""
@@ -101,8 +109,12 @@ def pack(sample: Sample, options: TreeOptions) -> Packed:
     distinct = encode_all(nodes, encoder, forest)
     if (unscaled := np.isnan(forest.tip_lengths[:, 0])).any():
         raise ValueError(
-            f"The {sample.describe(int(unscaled.argmax()))} has no length to scale, as the "
-            "edges that count are all 0. Leave it out, or drop normalize=."
+            Message(
+                f"The {sample.describe(int(unscaled.argmax()))} has no length to scale, as the "
+                "edges that count are all 0. Leave it out, or drop ",
+                Option("normalize"),
+                ".",
+            )
         )
     return Packed(space, forest._replace(keys=forest.keys[:distinct].copy()), unit)
 
@@ -121,9 +133,13 @@ def check_tip_count(sample: Sample, tree: int, tips: int) -> None:
         )
     if tips > MAX_TIPS:
         raise ValueError(
-            f"The {sample.describe(tree)} has {tips:,} tips, and the limit is "
-            f"{MAX_TIPS:,}: a pair would need {scratch_bytes(tips) / 1e9:,.2f} GB per thread. "
-            "Choose fewer with taxa=."
+            Message(
+                f"The {sample.describe(tree)} has {tips:,} tips, and the limit is "
+                f"{MAX_TIPS:,}: a pair would need {scratch_bytes(tips) / 1e9:,.2f} GB "
+                "per thread. Choose fewer with ",
+                Option("taxa"),
+                ".",
+            )
         )
 
 
@@ -146,6 +162,8 @@ def usable_nodes(sample: Sample, options: TreeOptions, kept: Flags) -> tuple[Nod
     """
     check_roots(sample, options)
     lengths = checked_lengths(sample, options, kept)
+    if options.transform == "unit":
+        return sample.nodes._replace(lengths=np.sign(lengths)), 1.0
     longest = lengths.max()
     high = math.frexp(longest)[1]
     low = math.frexp(lengths.min(where=lengths > 0, initial=longest))[1]
@@ -153,5 +171,9 @@ def usable_nodes(sample: Sample, options: TreeOptions, kept: Flags) -> tuple[Nod
     np.ldexp(lengths, -exponent, out=lengths)
     if low - exponent < -SAFE_EXPONENT:
         lengths[lengths < 2.0**-SAFE_EXPONENT] = 0  # under 1e-288 of the longest
-    unit = 1.0 if options.normalize else math.ldexp(1.0, exponent)
+    unit = math.ldexp(1.0, exponent)
+    if options.normalize or options.transform == "saturate":
+        unit = 1.0
+    elif options.transform == "sqrt":
+        unit = math.sqrt(unit)
     return sample.nodes._replace(lengths=lengths), unit

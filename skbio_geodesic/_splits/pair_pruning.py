@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skbio_geodesic._bits import WORD, Words, lowest
+from skbio_geodesic._bits import WORD, Words, lowest, popcount
 from skbio_geodesic._compile import Flags, Floats, inline, kernel
 from skbio_geodesic._splits.forest import (
     Encoder,
@@ -12,9 +12,9 @@ from skbio_geodesic._splits.forest import (
     encode_tree,
     identify,
     identify_splits,
-    normalize,
 )
 from skbio_geodesic._splits.sample import Nodes
+from skbio_geodesic._splits.transform import reshape
 
 _MIXER = 0x2545F4914F6CDD1D  # spreads a side over the hash table
 
@@ -114,6 +114,6 @@ def _mask_edges(
             count += 1
         forest.lengths[row, place] += lengths[edge]
     forest.leaf_counts[row], forest.split_counts[row] = len(tips), count
-    if encoder.power:
-        normalize(forest.lengths[row, :count], tips, encoder.power)
+    leaves = popcount(shared) + encoder.rooted
+    reshape(forest.lengths[row, :count], tips, leaves, encoder.transform, encoder.power)
     return distinct

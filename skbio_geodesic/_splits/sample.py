@@ -2,8 +2,8 @@
 
 from array import array
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from skbio_geodesic._sources import (
     one_per_tree,
     require_distinct,
 )
+from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._trees.flat import FlatTree
 from skbio_geodesic._trees.names import taxon_key
 
@@ -44,6 +45,8 @@ class Sample:
     taxa: list[str]  # as first spelled; sorted, so that no tree's order matters
     nodes: Nodes
     missing: Flags  # the nodes that have no length; theirs reads 0
+    grafted: Flags  # by node: the tips that completion added, which are no evidence
+    written: list[FlatTree] | None = None  # on request, with their own names and labels
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -52,12 +55,12 @@ class Sample:
         """Name a tree for a message."""
         return self.origins[tree].describe(f"tree {self.ids[tree]!r}")
 
-    def coverage(self) -> Flags:
+    def coverage(self, grafts: bool = True) -> Flags:
         """Return the table of which trees have which taxa."""
         offsets, _, _, taxa = self.nodes
         table = np.zeros((len(self), len(self.taxa)), bool)
         trees = np.repeat(np.arange(len(self)), np.diff(offsets))
-        table[trees[taxa >= 0], taxa[taxa >= 0]] = True
+        table[trees[taxa >= 0], taxa[taxa >= 0]] = grafts | ~self.grafted[taxa >= 0]
         return table
 
     def flat(self, tree: int) -> FlatTree:
@@ -67,6 +70,55 @@ class Sample:
         lengths[self.missing[span]] = lengths[0] = None
         tips = [self.taxa[taxon] for taxon in self.nodes.taxa[span] if taxon >= 0]
         return FlatTree(self.nodes.parents[span].tolist(), list(lengths), [*tips], {})
+
+    def take(self, trees: Iterable[int]) -> "Sample":
+        """Return some of the trees, and only the taxa that they have."""
+        chosen = np.fromiter(trees, np.intp)
+        sizes = np.diff(self.nodes.offsets)[chosen]
+        offsets = np.append(0, np.cumsum(sizes))
+        nodes = np.repeat(self.nodes.offsets[chosen] - offsets[:-1], sizes)
+        nodes += np.arange(len(nodes))
+        return replace(
+            self._of_nodes(nodes, offsets, self.nodes.parents[nodes]),
+            ids=[self.ids[tree] for tree in chosen],
+            origins=[self.origins[tree] for tree in chosen],
+            written=self.written and [self.written[tree] for tree in chosen],
+        )
+
+    def pruned(self, kept: Flags) -> "Sample":
+        """Return the trees with only the tips in a table by tree and taxon, or by taxon.
+
+        The one-child nodes that this leaves stay, as they change no tree's meaning.
+        """
+        offsets, parents, _, taxa = self.nodes
+        trees = np.repeat(np.arange(len(self)), np.diff(offsets))
+        stays = (taxa >= 0) & np.broadcast_to(kept, (len(self), len(self.taxa)))[trees, taxa]
+        if (stays == (taxa >= 0)).all():
+            return self
+        above, rising = parents + offsets[trees], np.flatnonzero(stays)
+        stays[offsets[:-1]] = True
+        while len(rising := above[rising[parents[rising] >= 0]]):
+            rising = np.unique(rising[~stays[rising]])
+            stays[rising] = True
+        before = np.append(0, np.cumsum(stays))
+        renumbered = np.where(parents < 0, -1, before[above] - before[offsets[trees]])
+        return self._of_nodes(np.flatnonzero(stays), before[offsets], renumbered[stays])
+
+    def without_grafts(self) -> "Sample":
+        """Return the trees as they were before any completion."""
+        return self.pruned(self.coverage(grafts=False)) if self.grafted.any() else self
+
+    def _of_nodes(self, nodes: Ints, offsets: Ints, parents: Ints) -> "Sample":
+        used, taxa = np.unique(np.append(-1, self.nodes.taxa[nodes]), return_inverse=True)
+        taxa = (taxa[1:] - 1).astype(np.int32)
+        return replace(
+            self,
+            taxa=[self.taxa[taxon] for taxon in used[1:].tolist()],
+            nodes=Nodes(offsets, parents.astype(np.int32), self.nodes.lengths[nodes], taxa),
+            missing=self.missing[nodes],
+            grafted=self.grafted[nodes],
+            written=None,
+        )
 
 
 class _Taxa(dict[Any, int]):
@@ -89,9 +141,9 @@ class _Taxa(dict[Any, int]):
 class SampleBuilder:
     """Gathers the trees of one or more arguments into a sample."""
 
-    def __init__(self, keep: Callable[[FlatTree], object] | None = None) -> None:
-        """Start empty. If given, `keep` is called with each tree as it was written."""
-        self._keep = keep
+    def __init__(self, options: TreeOptions, keep_written: bool = False) -> None:
+        self._options = options
+        self._written: list[FlatTree] | None = [] if keep_written else None
         self._ids: list[str] = []
         self._origins: list[Origin] = []
         self._taxa = _Taxa()
@@ -111,8 +163,8 @@ class SampleBuilder:
                 self._add_tree(tree)
             except ValueError as error:
                 raise ValueError(f"The {stream.latest()} has {error}.") from None
-            if self._keep:
-                self._keep(tree)
+            if self._written is not None:
+                self._written.append(tree)
         names = stream.ids()
         if ids is not None:
             names = list(map(str, one_per_tree(ids, len(names), "ids")))
@@ -157,21 +209,29 @@ class SampleBuilder:
         missing[np.asarray(self._missing)] = True
         nodes = Nodes(offsets, parents, np.asarray(self._lengths), taxa)
         names = [self._taxa.spellings[number] for number in order]
-        return Sample(self._ids, self._origins, names, nodes, missing)
+        grafted = np.zeros(len(parents), bool)
+        for tree, origin in enumerate(self._origins):
+            if origin.grafted:
+                tips = np.flatnonzero(is_tip[nodes.of(tree)])
+                grafted[nodes.of(tree)][tips[list(origin.grafted)]] = True
+        return Sample(self._ids, self._origins, names, nodes, missing, grafted, self._written)
 
 
-def collect(trees: "Trees | Sample", ids: Iterable[object] | None = None) -> Sample:
+def collect(
+    trees: Trees,
+    options: TreeOptions,
+    ids: Iterable[object] | None = None,
+    keep_written: bool = False,
+) -> Sample:
     """Gather one collection."""
-    if isinstance(trees, Sample):
-        return trees
-    builder = SampleBuilder()
+    builder = SampleBuilder(options, keep_written)
     builder.add(trees, ids)
     return builder.build()
 
 
-def collect_pair(tree1: Tree, tree2: Tree) -> Sample:
+def collect_pair(tree1: Tree, tree2: Tree, options: TreeOptions) -> Sample:
     """Gather two trees."""
-    return collect({"tree1": tree1, "tree2": tree2})
+    return collect({"tree1": tree1, "tree2": tree2}, options)
 
 
 def taxon_coverage(trees: Trees) -> pd.DataFrame:
@@ -194,5 +254,5 @@ def taxon_coverage(trees: Trees) -> pd.DataFrame:
     gene1   True  True  True  False
     gene2  False  True  True   True
     """
-    sample = collect(trees)
+    sample = collect(trees, TreeOptions())
     return pd.DataFrame(sample.coverage(), index=sample.ids, columns=sample.taxa)

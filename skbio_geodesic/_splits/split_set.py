@@ -1,14 +1,18 @@
 """One tree as the paper sees it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property, partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self, Unpack
 
 from skbio import TreeNode
 
 from skbio_geodesic._sources import Tree
-from skbio_geodesic._splits.options import Normalize, parse_options
+from skbio_geodesic._splits.options import (
+    TreeKeywords,
+    parse_options,
+    takes_tree_options,
+)
 from skbio_geodesic._splits.packing import Packed, pack
 from skbio_geodesic._splits.sample import collect
 from skbio_geodesic._trees.adapters import to_dendropy, to_skbio
@@ -50,16 +54,11 @@ class SplitSet(HoldsFlatTree):
         raise TypeError("Make a SplitSet with SplitSet.from_tree(tree).")
 
     @classmethod
+    @takes_tree_options
     def from_tree(
         cls,
         tree: Tree,
-        *,
-        rooted: bool = False,
-        include_tips: bool = True,
-        taxa: Iterable[str] | None = None,
-        normalize: Normalize = None,
-        missing_length: float | None = None,
-        clip_negative: bool = False,
+        **options: Unpack[TreeKeywords],
     ) -> Self:
         """Find the splits of a tree.
 
@@ -67,23 +66,21 @@ class SplitSet(HoldsFlatTree):
         ----------
         tree : tree
             As for `geodesic_distance`.
-        rooted, include_tips, taxa, normalize, missing_length, clip_negative
+        **options
             As for `geodesic_dists`.
 
         Returns
         -------
         SplitSet
         """
-        options = parse_options(
-            rooted, include_tips, taxa, normalize, missing_length, clip_negative
-        )
-        packed = pack(collect({"tree": tree}), options)
+        parsed = parse_options(options)
+        packed = pack(collect({"tree": tree}, parsed), parsed)
         split_set = object.__new__(cls)
         vars(split_set).update(
             taxa=packed.space.taxa,
-            rooted=options.rooted,
+            rooted=parsed.rooted,
             _packed=packed,
-            _include_tips=options.include_tips,
+            _include_tips=parsed.include_tips,
         )
         return split_set
 
@@ -126,7 +123,7 @@ class SplitSet(HoldsFlatTree):
         return to_dendropy(self._tree, rooted=self.rooted)
 
     def _identity(self) -> tuple[Any, ...]:
-        parents, lengths, tips, _ = self._tree
+        parents, lengths, tips, *_ = self._tree
         keys = tuple(taxon_key(str(name)) for name in tips)
         return self.rooted, tuple(parents), tuple(lengths), keys
 

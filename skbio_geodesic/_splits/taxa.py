@@ -3,7 +3,7 @@
 import numpy as np
 
 from skbio_geodesic._compile import Flags
-from skbio_geodesic._messages import some, warn
+from skbio_geodesic._messages import COMPLETE, PAIRWISE, InPython, Message, Option, some, warn
 from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._splits.sample import Sample
 from skbio_geodesic._trees.names import near_misses, taxon_key
@@ -19,13 +19,19 @@ def chosen_taxa(sample: Sample, options: TreeOptions) -> Flags:
     wanted = {taxon_key(name): name for name in options.taxa}
     if unknown := sorted(wanted[key] for key in wanted.keys() - keys):
         raise ValueError(
-            f"taxa= names {some(unknown)}, which no tree has; correct or remove "
-            f"these names.{near_misses(unknown, sample.taxa)}"
+            Message(
+                Option("taxa"),
+                f" names {some(unknown)}, which no tree has; correct or "
+                f"remove these names.{near_misses(unknown, sample.taxa)}",
+            )
         )
     if len(wanted) < min(options.fewest_taxa, len(keys)):
         raise ValueError(
-            f"taxa= leaves {len(wanted)} of the {len(keys):,} taxa; name at least "
-            f"{options.fewest_taxa}."
+            Message(
+                Option("taxa"),
+                f" leaves {len(wanted)} of the {len(keys):,} taxa; name at least "
+                f"{options.fewest_taxa}.",
+            )
         )
     return np.array([key in wanted for key in keys])
 
@@ -52,11 +58,16 @@ def shared_taxa(sample: Sample, options: TreeOptions) -> Flags:
         if not (np.bincount(sample.nodes.taxa + 1)[1:] > 1).any():
             hint += " No name is in two trees, so check how the tips are named."
         raise ValueError(
-            f"Only {shared.sum()} of the {chosen.sum():,} taxa are in all {len(sample):,} "
-            f"trees, and {options.fewest_taxa} are needed; the smallest is "
-            f"{sample.describe(int(counts.argmin()))}, with {counts.min():,}. Leave out small "
-            "trees, graft the missing taxa with complete_trees(), or, for a distance matrix, "
-            f"prune pair by pair with shared_by_all=False.{hint}"
+            Message(
+                f"Only {shared.sum()} of the {chosen.sum():,} taxa are in all {len(sample):,} "
+                f"trees, and {options.fewest_taxa} are needed; the smallest is "
+                f"{sample.describe(int(counts.argmin()))}, with {counts.min():,}. Leave "
+                "out small trees, graft the missing taxa with ",
+                COMPLETE,
+                ", or, for a distance matrix, prune pair by pair with ",
+                PAIRWISE,
+                f".{hint}",
+            )
         )
     warn(
         f"Dropped {len(dropped):,} of {chosen.sum():,} taxa, as some trees lack them: "
@@ -88,13 +99,23 @@ def check_pairs(
             )
     if count:
         raise ValueError(
-            f"In {count:,} of the pairs, the trees share fewer than the "
-            f"{options.fewest_taxa} taxa that are needed: {example}. Graft the missing "
-            "taxa with complete_trees(), or leave out the trees that taxon_coverage() "
-            f"shows to be sparse, which shared_by_all=False cannot compare.{hint}"
+            Message(
+                f"In {count:,} of the pairs, the trees share fewer than the "
+                f"{options.fewest_taxa} taxa that are needed: {example}. Graft the missing "
+                "taxa with ",
+                COMPLETE,
+                ", or leave out the trees ",
+                InPython("that taxon_coverage() shows to be sparse", "with few taxa"),
+                ", which ",
+                PAIRWISE,
+                f" cannot compare.{hint}",
+            )
         )
     warn(
-        f"Some trees lack {len(partial):,} of the taxa, so each pair is pruned to those "
-        "that it shares. The result need not be a metric; complete_trees() gives "
-        f"one.{hint}"
+        Message(
+            f"Some trees lack {len(partial):,} of the taxa, so each pair is pruned to those "
+            "that it shares. The result need not be a metric; ",
+            COMPLETE,
+            f" gives one.{hint}",
+        )
     )

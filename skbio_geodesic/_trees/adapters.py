@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def from_skbio(root: TreeNode) -> FlatTree:
     """Flatten the subtree below a scikit-bio node."""
-    tree = parents, lengths, tips, labels = FlatTree([], [], [], {})
+    tree = parents, lengths, tips, labels, _ = FlatTree([], [], [], {})
     pending = [(root, -1)]
     while pending:
         node, parent = pending.pop()
@@ -33,9 +33,19 @@ def from_skbio(root: TreeNode) -> FlatTree:
     return tree
 
 
+def grafted_tips(root: TreeNode) -> tuple[int, ...]:
+    """Return the places, left to right, of the tips that `complete_trees` grafted."""
+    first = root
+    while first.children:
+        first = first.children[0]
+    if not hasattr(first, "grafted"):
+        return ()
+    return tuple(k for k, tip in enumerate(root.tips()) if getattr(tip, "grafted", False))
+
+
 def from_dendropy(source: "dendropy.Tree") -> FlatTree:
     """Flatten a DendroPy tree."""
-    tree = parents, lengths, tips, labels = FlatTree([], [], [], {})
+    tree = parents, lengths, tips, labels, _ = FlatTree([], [], [], {})
     pending = [(source.seed_node, -1)]
     while pending:
         node, parent = pending.pop()

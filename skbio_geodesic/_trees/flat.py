@@ -1,7 +1,7 @@
 """The one form in which trees pass between readers, host libraries and the geometry."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 
@@ -15,6 +15,7 @@ class FlatTree(NamedTuple):
     lengths: list[float | None]  # of the edge above each node
     tips: list[str | None]  # the tips' names, left to right
     labels: dict[int, str]  # of the internal nodes that have one
+    supports: Mapping[int, float] = {}  # of the edge above a node, if not in its label
 
     def tip_nodes(self) -> list[int]:
         """Return the node of each tip, left to right."""

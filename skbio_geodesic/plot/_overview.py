@@ -8,9 +8,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy.cluster.hierarchy import leaves_list
 
+from skbio_geodesic._analysis.clusters.ward import Clusters
+from skbio_geodesic._analysis.ordination import Ordination
 from skbio_geodesic._compile import Floats, Ints
-from skbio_geodesic._stats.clusters import Clusters
-from skbio_geodesic._stats.ordination import Ordination
 from skbio_geodesic.plot._pcoa import draw_ordination
 from skbio_geodesic.plot._style import COLOURS, GREY, LITERAL, open_frame, shorten
 

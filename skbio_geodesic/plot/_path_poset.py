@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from skbio_geodesic._path import Geodesic
 from skbio_geodesic.plot._style import LITERAL, VERMILION, new_figure, require, shorten
-from skbio_geodesic.solvers._posets import PathPoset, Splits, in_order
+from skbio_geodesic.solvers._paper.posets import PathPoset, Splits, in_order
 
 _MOST_ELEMENTS = 64
 

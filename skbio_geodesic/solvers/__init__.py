@@ -4,10 +4,12 @@ A split is the frozenset of the leaves on its side without leaf 0, the root. The
 of `SplitSet.splits` are such. Section and theorem numbers are the paper's.
 """
 
-from skbio_geodesic.solvers._budget import StateBudgetError, state_budget
-from skbio_geodesic.solvers._geodemaps import geodemaps_divide, geodemaps_dynamic
-from skbio_geodesic.solvers._path_space_geo import PathSpaceGeodesic, path_space_geo
-from skbio_geodesic.solvers._posets import (
+import sys as _sys
+
+from skbio_geodesic.solvers._paper.budget import StateBudgetError, state_budget
+from skbio_geodesic.solvers._paper.geodemaps import geodemaps_divide, geodemaps_dynamic
+from skbio_geodesic.solvers._paper.path_space_geo import PathSpaceGeodesic, path_space_geo
+from skbio_geodesic.solvers._paper.posets import (
     IncompatibilityPoset,
     PathPoset,
     PathSpace,
@@ -30,3 +32,7 @@ __all__ = [
     "path_space_geo",
     "state_budget",
 ]
+
+# Stored objects may name their classes by these paths.
+for _former in ("_budget", "_path_space_geo", "_posets"):
+    _sys.modules[f"{__name__}.{_former}"] = _sys.modules[__name__]

@@ -9,13 +9,13 @@ import numpy as np
 from skbio_geodesic._bits import to_int, width_for
 from skbio_geodesic._compile import Flags, Floats, glue, kernel
 from skbio_geodesic._splits.forest import Forest
-from skbio_geodesic.solvers._budget import current_budget
-from skbio_geodesic.solvers._carrier import Block, Crossings, carrier, norms
-from skbio_geodesic.solvers._flow import OutOfArcsError
-from skbio_geodesic.solvers._geodemaps import ALGORITHMS, find_blocks
-from skbio_geodesic.solvers._gtp import Gtp, gtp_solver, solve
-from skbio_geodesic.solvers._problem import StoppedError
-from skbio_geodesic.solvers._reduction import (
+from skbio_geodesic.solvers._gtp.blocks import Gtp, gtp_solver, solve
+from skbio_geodesic.solvers._gtp.flow import OutOfArcsError
+from skbio_geodesic.solvers._paper.budget import current_budget
+from skbio_geodesic.solvers._paper.carrier import Block, Crossings, carrier, norms
+from skbio_geodesic.solvers._paper.geodemaps import ALGORITHMS, find_blocks
+from skbio_geodesic.solvers._shared.problem import StoppedError
+from skbio_geodesic.solvers._shared.reduction import (
     Reduction,
     hold,
     reduce_pair,

@@ -21,7 +21,7 @@ from tests.benchmarks.common import duration, once, real_set, row, seconds, tabl
 
 def try_reading(path):
     with contextlib.suppress(ValueError), warnings.catch_warnings(action="ignore"):
-        collect(path)
+        collect(path, TreeOptions())
 
 
 def main(scratch):
@@ -33,7 +33,9 @@ def main(scratch):
     table(path.name, "Time", "Times as fast as DendroPy")
     row("`dendropy.TreeList.get`", duration(peer), 1)
     for name, ours in {
-        "path to split sets": seconds(lambda: pack(collect(path), TreeOptions())),
+        "path to split sets": seconds(
+            lambda: pack(collect(path, TreeOptions()), TreeOptions())
+        ),
         "`read_trees`": seconds(read_trees, path),
         "`read_trees`, then `SplitSet.from_tree`": seconds(
             lambda: list(map(SplitSet.from_tree, read_trees(path).values()))

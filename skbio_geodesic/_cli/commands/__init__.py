@@ -1,0 +1,1 @@
+"""One module for each command, whose `run` is: flags, one library call, words."""

@@ -1,0 +1,1 @@
+"""Grafting the taxa that trees lack, from a sample to a sample."""

@@ -1,0 +1,1 @@
+"""All the analyses of one collection, joined."""

@@ -1,0 +1,1 @@
+"""The Fréchet mean and the log map of packed trees, as arrays."""

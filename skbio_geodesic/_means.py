@@ -1,0 +1,140 @@
+"""The Fréchet mean."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, TypeAlias, Unpack
+
+import numpy as np
+from skbio import TreeNode
+
+from skbio_geodesic._compile import Floats
+from skbio_geodesic._mean.search import Seed, find_mean
+from skbio_geodesic._progress import compile_notice, progress_bar
+from skbio_geodesic._sources import Trees, in_order_of
+from skbio_geodesic._splits.options import (
+    TreeKeywords,
+    TreeOptions,
+    parse_options,
+    takes_tree_options,
+)
+from skbio_geodesic._splits.packing import pack
+from skbio_geodesic._splits.sample import Sample, collect
+from skbio_geodesic._trees.adapters import to_skbio
+
+Weights: TypeAlias = Iterable[float] | Mapping[Any, float] | None
+
+
+@dataclass(frozen=True)
+class FrechetMean:
+    """The answer of `frechet_mean`.
+
+    Attributes
+    ----------
+    tree : skbio.TreeNode
+        The mean. With ``include_tips=False`` its tips have length 0.
+    variance : float
+        The weighted mean of the squared distances from it to the trees.
+    converged : bool
+        Whether it passed the checks that `frechet_mean` describes.
+    """
+
+    tree: TreeNode
+    variance: float
+    converged: bool
+
+
+@takes_tree_options
+def frechet_mean(
+    trees: Trees,
+    weights: Weights = None,
+    *,
+    seed: Seed = None,
+    progress: bool | None = None,
+    **options: Unpack[TreeKeywords],
+) -> FrechetMean:
+    r"""Find the tree with the least mean squared distance to some trees.
+
+    Parameters
+    ----------
+    trees : collection of trees
+        As for `geodesic_dists`.
+    weights : sequence or mapping of float, optional
+        A weight of 0 or more for each tree, in order or by id, on any scale.
+    progress, **options
+        As for `geodesic_dists`. With `normalize`, the mean itself is not scaled.
+    seed : int or numpy.random.Generator, optional
+        Sets the order in which trees are used to screen splits. The mean is unique,
+        so this affects only rounding and running time.
+
+    Returns
+    -------
+    FrechetMean
+
+    Warns
+    -----
+    UserWarning
+        If it did not converge.
+
+    Notes
+    -----
+    The mean minimises :math:`\sum_i w_i\,d(x, T_i)^2 / \sum_i w_i`, which is convex
+    along geodesics, so a tree from which no direction descends is the mean.
+    ``converged`` says that all of these were found true:
+
+    1. The gradient in the mean's own edges is zero, to 11 digits.
+    2. No other split of the sample descends when added alone, to 9 digits.
+    3. At each polytomy, no compatible set of splits descends when added together.
+
+    One case is not checked in full. Where more than 256 of the sample's splits could
+    resolve one polytomy, and a bound does not rule them all out at once, the third
+    check covers the sets of the 256 that come nearest to descending alone.
+
+    Examples
+    --------
+    >>> mean = frechet_mean(["((A:1,B:1):8,C:1,D:1);", "((A:1,C:1):1,B:1,D:1);",
+    ...                      "((A:1,D:1):1,B:1,C:1);", "(A:1,B:1,C:1,D:1);"])
+    >>> print(mean.tree, end="")
+    (A:1.0,B:1.0,(C:1.0,D:1.0):1.5);
+    >>> mean.variance, mean.converged
+    (14.25, True)
+    """
+    parsed = parse_options(options)
+    return mean_of(collect(trees, parsed), parsed, weights, seed, progress)
+
+
+def mean_of(
+    sample: Sample,
+    options: TreeOptions,
+    weights: Weights = None,
+    seed: Seed = 0,
+    progress: bool | None = None,
+) -> FrechetMean:
+    """Find the mean of a sample."""
+    shares = parse_weights(weights, sample.ids)
+    with compile_notice(progress), progress_bar(progress, None, "geodesics") as advance:
+        packed = pack(sample, options)
+        mean = find_mean(packed, shares, seed, advance)
+    tree = to_skbio(packed.space.tree(mean.splits, mean.tips))
+    return FrechetMean(tree, mean.variance, mean.converged)
+
+
+def parse_weights(weights: Weights, ids: list[str]) -> Floats:
+    """Return a share for each tree; they sum to 1."""
+    if weights is None:
+        return np.full(len(ids), 1 / len(ids))
+    listed = in_order_of(ids, weights, "weights")
+    if not all(isinstance(weight, Real | np.bool_) for weight in listed):
+        raise TypeError("weights must be numbers, one for each tree.")
+    values = np.array(listed, float)
+    if (bad := ~((values >= 0) & np.isfinite(values))).any():
+        tree = int(bad.argmax())
+        raise ValueError(
+            f"The weight of tree {ids[tree]!r} is {values[tree]}; weights must be finite "
+            "and 0 or more."
+        )
+    if not values.any():
+        raise ValueError("The weights are all 0; make at least one positive.")
+    values /= values.max()
+    values /= values.sum()
+    return values

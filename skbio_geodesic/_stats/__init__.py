@@ -1,1 +1,0 @@
-"""Statistics in tree space: the mean, the log map, and completion."""

@@ -1,0 +1,1 @@
+"""Tables, matrices and trees to files, whole or not at all."""

@@ -1,0 +1,1 @@
+"""GTP, the polynomial algorithm of Owen and Provan (2011), which is the default."""

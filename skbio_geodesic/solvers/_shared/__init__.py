@@ -1,0 +1,1 @@
+"""What all solvers share: from two trees to the essential problem and its crossings."""
