@@ -11,6 +11,8 @@ from skbio_geodesic import (
 )
 from tests import naive, simulate
 
+QUARTETS = ["((A:1,B:1):{},C:1,D:1);", "((A:1,C:1):{},B:1,D:1);", "((A:1,D:1):{},B:1,C:1);"]
+
 # No split outweighs what it crosses, but AB and ABC share the cost of crossing AD.
 
 
