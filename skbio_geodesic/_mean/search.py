@@ -31,13 +31,18 @@ def find_mean(
     shares: Floats | None = None,
     seed: Seed = 0,
     advance: Callable[[int], object] = lambda _geodesics: None,
+    *,
+    quiet: bool = False,
 ) -> Mean:
-    """Find the mean of packed trees, whose `shares` sum to 1 and are equal by default."""
+    """Find the mean of packed trees, whose `shares` sum to 1 and are equal by default.
+
+    It warns if it did not converge, unless `quiet`.
+    """
     forest, unit = packed.forest, packed.unit
     if shares is None:
         shares = np.full(len(forest.leaves), 1 / len(forest.leaves))
     objective = Objective(forest, shares, advance)
-    (splits, x), converged = minimize(objective, seed)
+    (splits, x), converged = minimize(objective, seed, quiet)
     tips = average_tips(forest.tip_lengths, shares)
     variance = objective.value(splits, x)
     variance += float(shares @ ((forest.tip_lengths - tips) ** 2).sum(axis=1))
@@ -51,7 +56,7 @@ def average_tips(lengths: Floats, shares: Floats) -> Floats:
     return average
 
 
-def minimize(objective: Objective, seed: Seed) -> tuple[Point, bool]:
+def minimize(objective: Objective, seed: Seed, quiet: bool = False) -> tuple[Point, bool]:
     """From the star tree, add splits that descend and settle, until none does."""
     rng = np.random.default_rng(seed)
     point, settled = Point(np.zeros(0, np.intp), np.zeros(0)), True
@@ -63,8 +68,9 @@ def minimize(objective: Objective, seed: Seed) -> tuple[Point, bool]:
         if new is None:
             break
         point, settled = settle(objective, grow(objective, point, new))
-    warn(
-        "The mean did not converge. It is the best tree that was found, but a slightly "
-        "better one may exist."
-    )
+    if not quiet:
+        warn(
+            "The mean did not converge. It is the best tree that was found, but a better "
+            "one may exist."
+        )
     return point, False
