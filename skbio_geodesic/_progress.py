@@ -49,14 +49,16 @@ class _CompileNotice(event.Listener):
         ours = event.data["dispatcher"].py_func.__module__.startswith(__package__)
         if ours and not _CompileNotice.given:
             _CompileNotice.given = True
-            print("Compiling skbio-geodesic for this machine...", file=sys.stderr)
+            with contextlib.suppress(AttributeError, OSError, ValueError):  # it may be closed
+                sys.stderr.write("Compiling skbio-geodesic for this machine...\n")
+                sys.stderr.flush()
 
     def on_end(self, event: Any) -> None:
         """Say nothing more."""
 
 
 def compile_notice(progress: bool | None) -> contextlib.AbstractContextManager[Any]:
-    """Say once, where a bar would be shown, if the code within has to compile."""
-    if not _is_shown(progress):
+    """Say once, unless `progress` is False, if the code within has to compile."""
+    if progress is not None and not _is_shown(progress):
         return contextlib.nullcontext()
     return event.install_listener("numba:compile", _CompileNotice())

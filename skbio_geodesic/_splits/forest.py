@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._bits import WORD, Words
-from skbio_geodesic._compile import Floats, Ints, inline, kernel, routine
+from skbio_geodesic._compile import Floats, Ints, bundle, inline, kernel, routine
 from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._splits.sample import Nodes
 from skbio_geodesic._splits.transform import POWERS, TRANSFORMS, reshape
@@ -20,6 +20,7 @@ from skbio_geodesic._splits.transform import POWERS, TRANSFORMS, reshape
 MAX_TIPS = 20_000
 
 
+@bundle
 class Forest(NamedTuple):
     """Trees on the same leaves, one row each; a tree's splits go from small to large."""
 
@@ -39,6 +40,7 @@ class Forest(NamedTuple):
         return self.leaves[tree, start : start + int(self.sizes[tree, split])]
 
 
+@bundle
 class Encoder(NamedTuple):
     """How to turn nodes into a row of a forest, with scratch space."""
 

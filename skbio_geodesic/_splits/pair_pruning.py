@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._bits import WORD, Words, lowest, popcount
-from skbio_geodesic._compile import Flags, Floats, inline, kernel
+from skbio_geodesic._compile import Flags, Floats, bundle, inline, kernel
 from skbio_geodesic._splits.forest import (
     Encoder,
     Forest,
@@ -19,6 +19,7 @@ from skbio_geodesic._splits.transform import reshape
 _MIXER = 0x2545F4914F6CDD1D  # spreads a side over the hash table
 
 
+@bundle
 class Unpruned(NamedTuple):
     """Trees that are encoded anew for each pair."""
 

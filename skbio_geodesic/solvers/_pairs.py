@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from skbio_geodesic._bits import to_int, width_for
-from skbio_geodesic._compile import Flags, Floats, glue, kernel
+from skbio_geodesic._compile import Flags, Floats, inline, kernel
 from skbio_geodesic._splits.forest import Forest
 from skbio_geodesic.solvers._gtp.blocks import Gtp, gtp_solver, solve
 from skbio_geodesic.solvers._gtp.flow import OutOfArcsError
@@ -137,7 +137,7 @@ def fill_distances(
         release(reduction, forest, first)
 
 
-@glue
+@inline
 def distance_from_held(
     forest: Forest, reduction: Reduction, gtp: Gtp, first: int, second: int
 ) -> float:

@@ -11,7 +11,7 @@ import math
 from typing import NamedTuple
 
 from skbio_geodesic._bits import WORD, Words, below, lowest
-from skbio_geodesic._compile import Flags, Floats, Ints, glue, inline, routine
+from skbio_geodesic._compile import Flags, Floats, Ints, bundle, inline, routine
 from skbio_geodesic.solvers._gtp.flow import Network, empty_network, maximize_flow
 from skbio_geodesic.solvers._gtp.partition import (
     Partition,
@@ -24,6 +24,7 @@ from skbio_geodesic.solvers._gtp.word import LEAST_SHARE, WordSolver, solve_word
 from skbio_geodesic.solvers._shared.problem import NONE, Problem, Support, empty_support
 
 
+@bundle
 class Gtp(NamedTuple):
     """The solver's answer, and its scratch space."""
 
@@ -43,7 +44,7 @@ def gtp_solver(splits: int, support: bool, arcs_per_split: int, stop: Flags) -> 
     )
 
 
-@glue
+@inline
 def solve(gtp: Gtp, problem: Problem, n_dropped: int, n_added: int) -> float:
     """Return the sum of |A||B| over the blocks of a problem of this many splits."""
     if n_dropped <= WORD and n_added <= WORD and not gtp.support.wanted:
@@ -54,7 +55,7 @@ def solve(gtp: Gtp, problem: Problem, n_dropped: int, n_added: int) -> float:
 
 @routine
 def _solve_in_blocks(gtp: Gtp, problem: Problem, n_dropped: int, n_added: int) -> float:
-    support, word, network, partition = gtp
+    support, word, network, partition = gtp.support, gtp.word, gtp.network, gtp.partition
     cost, waiting = 0.0, _start(partition, support, problem, n_dropped, n_added)
     while waiting:
         waiting -= 1

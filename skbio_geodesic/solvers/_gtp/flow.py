@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._bits import WORD, Words, clear, lowest, toggle, width_for
-from skbio_geodesic._compile import Flags, Floats, Ints, inline, routine
+from skbio_geodesic._compile import Flags, Floats, Ints, bundle, inline, routine
 from skbio_geodesic.solvers._shared.problem import NONE, StoppedError
 
 _SENDER, _NEXT = 0, 1
@@ -19,6 +19,7 @@ class OutOfArcsError(Exception):
     """The flow needs a network with more arcs."""
 
 
+@bundle
 class Network(NamedTuple):
     """A flow from the f of a block to its e, with scratch space."""
 

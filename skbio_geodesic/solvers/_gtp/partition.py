@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._bits import WORD, Words, clear, lowest, toggle, width_for
-from skbio_geodesic._compile import Ints, inline, routine
+from skbio_geodesic._compile import Ints, bundle, inline, routine
 from skbio_geodesic.solvers._shared.problem import NONE
 
 # A block is a run of the partition's `a` and a run of its `b`: (start, stop, start, stop).
 Runs = tuple[int, int, int, int]
 
 
+@bundle
 class Partition(NamedTuple):
     """The blocks of a problem, with scratch space."""
 

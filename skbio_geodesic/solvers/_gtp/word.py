@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._bits import WORD, Words, highest, lowest, total
-from skbio_geodesic._compile import Floats, Ints, inline, routine
+from skbio_geodesic._compile import Floats, Ints, bundle, inline, routine
 
 # Keeps a share positive where it would underflow.
 LEAST_SHARE = 1e-300
 
 
+@bundle
 class WordSolver(NamedTuple):
     """A small problem, its solution, and scratch space."""
 

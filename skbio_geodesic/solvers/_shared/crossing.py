@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._bits import Words, clear, toggle, width_for, words_in
-from skbio_geodesic._compile import Ints, inline, routine
+from skbio_geodesic._compile import Ints, bundle, inline, routine
 from skbio_geodesic._splits.forest import Forest
 
 
+@bundle
 class Sweep(NamedTuple):
     """Bit sets over the dropped splits, by leaf or by position in a tree's order."""
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._bits import Words, width_for
-from skbio_geodesic._compile import Floats, Ints
+from skbio_geodesic._compile import Floats, Ints, bundle
 
 NONE = -1
 
@@ -14,6 +14,7 @@ class StoppedError(Exception):
     """The run was called off."""
 
 
+@bundle
 class Problem(NamedTuple):
     """The essential problem (section 2.3): two sets of splits with none in common.
 
@@ -26,6 +27,7 @@ class Problem(NamedTuple):
     crossings: Words  # row f is its crossing set X(f), with a bit for each e
 
 
+@bundle
 class Support(NamedTuple):
     """The blocks (A, B) of a geodesic, in no particular order."""
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._bits import WORD, Words
-from skbio_geodesic._compile import Floats, Ints, inline
+from skbio_geodesic._compile import Floats, Ints, bundle, inline
 from skbio_geodesic._splits.forest import Forest
 from skbio_geodesic.solvers._shared.crossing import (
     Sweep,
@@ -24,6 +24,7 @@ from skbio_geodesic.solvers._shared.crossing import (
 from skbio_geodesic.solvers._shared.problem import Problem, empty_problem
 
 
+@bundle
 class Reduction(NamedTuple):
     """The essential problem of a pair, with scratch space."""
 
