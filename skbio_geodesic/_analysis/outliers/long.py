@@ -1,0 +1,79 @@
+"""Tips and small clades on an edge far longer than usual."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from skbio_geodesic._analysis.outliers.panel import FEWEST_GENES, Panel, quantiles
+from skbio_geodesic._analysis.outliers.view import View
+from skbio_geodesic._compile import Floats
+
+_QUANTILE = 0.85
+_LEAST_SPREAD, _SHORT = 0.08, 0.1  # of the usual distance between two tips
+_LEAST_UNREST = 0.5
+_BAR = 7.3
+
+
+class Stretch(NamedTuple):
+    """By small side, in units of the usual distance between two tips."""
+
+    expected: Floats  # the length of its edge
+    excess: Floats
+
+
+def stretch(view: View, panel: Panel) -> Stretch:
+    """Compare the edges of small sides with what the usual distances make them."""
+    usual, rate = panel.paths_for(view)
+    edges = view.small_sides % view.edge_count
+    expected = np.maximum(fitted_lengths(view, usual)[edges], 0)
+    excess = (view.lengths[1:][edges] - rate * expected) / max(rate, panel.least_rate)
+    return Stretch(expected, excess)
+
+
+def fitted_lengths(view: View, paths: Floats) -> Floats:
+    """Fit a length to each edge, as balanced minimum evolution does.
+
+    That is the mean path across the edge, less the height of each side. A side's height
+    is half of the mean path between two of its branches.
+    """
+    to_sides = view.walks @ paths
+    within = (to_sides * view.walks).sum(axis=1)
+    opposite = view.opposite(np.arange(len(within)))
+    in_branches = np.bincount(view.joints, within)[view.heads] - within[opposite]
+    branches = view.degrees[view.heads] - 1
+    pairs = np.maximum(branches * (branches - 1), 1)
+    heights = (branches**2 * within - in_branches) / (2 * pairs)
+    edges = view.edge_count
+    across = (to_sides[:edges] * view.walks[edges:]).sum(axis=1)
+    lengths: Floats = across - heights[:edges] - heights[edges:]
+    return lengths
+
+
+def usual_excess(panel: Panel, advance: Callable[[int], object]) -> Floats:
+    """By taxon: the excess that few genes pass, on its own edge (row 0) and just above.
+
+    It is infinite for a taxon in too few genes to tell.
+    """
+    table = np.full((len(panel.genes), 2, len(panel.paths)), np.nan)
+    for row, gene in zip(table, panel.genes, strict=True):
+        view = View(gene, panel.options)
+        members = view.members[view.small_sides]
+        excess = members * stretch(view, panel).excess[:, None]
+        is_clade = members.sum(axis=1) > 1
+        row[:, view.taxa] = [excess[k].max(axis=0, initial=0) for k in (~is_clade, is_clade)]
+        advance(1)
+    is_known = (~np.isnan(table)).sum(axis=0) >= FEWEST_GENES
+    return np.where(is_known, quantiles(table, _QUANTILE), np.inf)
+
+
+def long_scores(view: View, lengths: Stretch, usual: Floats) -> Floats:
+    """Score each small side by its excess, against the `usual_excess` of its taxa."""
+    members = view.members[view.small_sides]
+    sizes = members.sum(axis=1)
+    of_members = usual[:, view.taxa][(sizes > 1).astype(int)]
+    spread = of_members.max(axis=1, where=members, initial=0) + _LEAST_SPREAD
+    misfits = np.abs(lengths.excess) / (lengths.expected + _SHORT)
+    unrest = view.mean_of_other_tips(misfits) + _LEAST_UNREST
+    scores: Floats = lengths.excess / (spread * unrest * np.sqrt(sizes) * _BAR)
+    return scores

@@ -1,0 +1,113 @@
+"""Tips and small clades that sit away from their usual place."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from skbio_geodesic._analysis.outliers.panel import (
+    FEWEST_GENES,
+    Panel,
+    fewest_in_a_cluster,
+    log_paths,
+    middle,
+)
+from skbio_geodesic._analysis.outliers.view import View
+from skbio_geodesic._compile import Floats, Ints
+
+_LEAST_GAIN = 0.6  # a swap across one edge gains at most 0.5, and has no one culprit
+_MOST_CANDIDATES = 6
+_LEAST_UNREST = 0.03
+_LEAST_SPREAD = 0.05
+_LEAST_WALK = 0.2  # another gene is a witness if it has this much of both neighbourhoods
+_ALIKE = 0.2  # of the way back to the usual place
+_BAR = 27.0
+
+
+class Move(NamedTuple):
+    """A side of an edge, and the edge on which it would fit best."""
+
+    score: float
+    side: int
+    home: int
+
+
+def worst_move(view: View, panel: Panel) -> Move | None:
+    """Score the few sides that would gain most by moving, and return the worst."""
+    sides = view.small_sides
+    gains, homes = regrafting_gains(view, panel.steps_for(view))
+    order = np.argsort(-gains, kind="stable")[:_MOST_CANDIDATES]
+    if not len(order := order[gains[order] >= _LEAST_GAIN]):
+        return None
+    unrest = view.mean_of_other_tips(gains) + _LEAST_UNREST
+    own = log_paths(view.paths, middle(view.paths))
+    moves = []
+    for k in order:
+        rarity = _rarity(view, panel, own, sides[k], homes[k])
+        evidence = gains[k] / unrest[k] * rarity / math.sqrt(view.members[sides[k]].sum())
+        moves.append(Move(math.sqrt(evidence / _BAR), sides[k], homes[k]))
+    return max(moves, key=lambda move: round(move.score, 9))
+
+
+def regrafting_gains(view: View, usual: Floats) -> tuple[Floats, Ints]:
+    """For each small side: how much nearer it could be to the rest, and on which edge.
+
+    By the four-point condition, a clade C is (d(C, A) + d(C, B) - d(A, B)) / 2 from an edge
+    with the sides A and B. Here d is the `usual` distance between the ends of two walks.
+    """
+    edges, sides = view.edge_count, view.small_sides
+    below, above, inward = view.walks[:edges], view.walks[edges:], view.walks[sides]
+    both, to_clade = below + above, inward @ usual
+    across = ((below @ usual) * above).sum(axis=1)
+    within = (to_clade * inward).sum(axis=1, keepdims=True)
+    # The walks that end in the clade are taken out: at most half of them, unless the
+    # edge is the clade's own.
+    lost = view.members[sides] @ both.T
+    reach = (to_clade @ both.T - lost * within - across) / np.maximum(2 - 2 * lost, 1)
+    reach[lost > 0.75] = np.inf
+    reach = reach.round(9)  # so that rounding does not decide a tie
+    joints = view.joints[sides, None]
+    is_here = (view.heads[:edges] == joints) | (view.joints[:edges] == joints)
+    gains = reach.min(axis=1, where=is_here, initial=np.inf) - reach.min(axis=1)
+    return gains.round(9), reach.argmin(axis=1)
+
+
+def _rarity(view: View, panel: Panel, own: Floats, side: int, home: int) -> float:
+    """Compare, between genes, how much nearer a clade is to this place than to its home.
+
+    The answer is in standard deviations, and 0 if many genes have it here.
+    """
+    clade = view.members[side]
+    at_home = view.walks[[home, home + view.edge_count]] * ~clade
+    at_home = (at_home / at_home.sum(axis=1, keepdims=True)).mean(axis=0)
+    places = np.stack([at_home, view.walks[view.opposite(side)]], axis=1)
+    here = float(np.mean(own[clade] @ places @ [1, -1]))
+    tables = panel.log_paths[view.taxa[clade]][:, :, view.taxa]
+    seen = (~np.isnan(tables) @ places).sum(axis=0)
+    sums = (np.where(np.isnan(tables), 0, tables) @ places).sum(axis=0)
+    witnesses = (seen >= _LEAST_WALK).all(axis=1)
+    leanings = (sums[witnesses] / seen[witnesses]) @ [1, -1]
+    if len(leanings) < FEWEST_GENES:
+        return 0.0
+    usual = np.median(leanings)
+    if (leanings > here - _ALIKE * (here - usual)).sum() >= fewest_in_a_cluster(len(leanings)):
+        return 0.0
+    others = np.delete(leanings, np.abs(leanings - here).argmin())  # that is this gene
+    spread = math.sqrt(math.pi / 2) * np.abs(others - usual).mean()
+    return max(float((here - usual) / (spread + _LEAST_SPREAD)), 0.0)
+
+
+def neighbours(view: View, move: Move) -> tuple[Ints, Ints]:
+    """Return a clade's sister group here and at its home, each with the nearest first."""
+    clade = view.members[move.side]
+    beside = np.flatnonzero(view.joints == view.joints[move.side])
+
+    def smallest(sides: Ints) -> Ints:
+        tips = view.members[sides] & ~clade
+        best = tips.sum(axis=1).argmin()
+        chances = view.walks[sides[best], tips[best]].round(12)
+        taxa = view.taxa[tips[best]]
+        return taxa[np.lexsort((taxa, -chances))]
+
+    home = np.array([move.home, move.home + view.edge_count])
+    return smallest(beside[beside != move.side]), smallest(home)
