@@ -2,8 +2,7 @@
 
 from skbio import TreeNode
 
-from skbio_geodesic._completion.complete import Completed, complete, first_fork
-from skbio_geodesic._completion.shape import NEW
+from skbio_geodesic._completion.complete import NEW, Completed, complete, first_fork
 from skbio_geodesic._sources import Tree, Trees
 from skbio_geodesic._splits.options import parse_options
 from skbio_geodesic._splits.sample import SampleBuilder

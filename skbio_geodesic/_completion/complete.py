@@ -5,17 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skbio_geodesic._compile import Flags, Floats, Ints
-from skbio_geodesic._completion.grafting import find_attachment, graft
+from skbio_geodesic._compile import Flags, Ints
+from skbio_geodesic._completion.grafting import graft_on_each, scratch_for
+from skbio_geodesic._completion.rates import gene_rate, leaf_length
 from skbio_geodesic._completion.reference import estimate_reference
-from skbio_geodesic._completion.shape import NEW, Shape
-from skbio_geodesic._messages import some, warn
+from skbio_geodesic._completion.shape import FORK, NEW_FORK, Shape, seen_from, taxon_keys
+from skbio_geodesic._messages import counted, some, warn
+from skbio_geodesic._progress import progress_bar
 from skbio_geodesic._splits.lengths import checked_lengths
 from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._splits.packing import check_roots, check_tip_count
 from skbio_geodesic._splits.sample import Nodes, Sample
 from skbio_geodesic._splits.taxa import chosen_taxa
 from skbio_geodesic._trees.names import near_misses
+
+NEW = -1  # the source of a node that grafting made
 
 
 class Completed(NamedTuple):
@@ -25,7 +29,12 @@ class Completed(NamedTuple):
     sources: Ints  # by node: its number in its tree as pruned to `taxa=`, or NEW
 
 
-def complete(sample: Sample, options: TreeOptions, with_reference: bool = False) -> Completed:
+def complete(
+    sample: Sample,
+    options: TreeOptions,
+    with_reference: bool = False,
+    progress: bool | None = None,
+) -> Completed:
     """Graft on each tree the chosen taxa that it lacks. The last may be the reference."""
     check_roots(sample, options)
     count, rooted = len(sample) - with_reference, options.rooted
@@ -36,39 +45,22 @@ def complete(sample: Sample, options: TreeOptions, with_reference: bool = False)
     for tree, tips in enumerate(coverage.sum(axis=1).tolist()):
         check_tip_count(sample, tree, tips)
     wanted = coverage[: count if count > 1 else None].any(axis=0)
-    shapes = [_shape(sample, tree, sample.nodes.lengths, rooted) for tree in range(len(sample))]
-    lacking = wanted & ~coverage[:count]
-    if lacking.any():
-        _check_taxa(sample, lacking, wanted & ~coverage[-1] if with_reference else None)
-        names = [*sample.taxa, "the root"] if rooted else sample.taxa
-        guide = shapes[-1] if with_reference else estimate_reference(shapes, names)
-        _graft_all(shapes, guide, coverage, lacking, rooted)
-    return _gather(sample, shapes[:count], rooted)
-
-
-def _gather(sample: Sample, shapes: list[Shape], rooted: bool) -> Completed:
-    """Put completed shapes end to end, without the leaf that stood for the root."""
-    own = slice(1, -1) if rooted else slice(None)
-    parents = np.concatenate([np.array(s.parents()[own], np.int32) - rooted for s in shapes])
-    lengths, taxa, sources = (
-        np.concatenate([getattr(shape, name)[own] for shape in shapes])
-        for name in ("lengths", "taxa", "origins")
-    )
-    sources = np.where(sources == NEW, NEW, sources - rooted)
-    offsets = np.append(np.flatnonzero(parents < 0), len(parents))
-    starts = np.repeat(sample.nodes.offsets[: len(shapes)], np.diff(offsets))
-    completed = replace(
-        sample,
-        nodes=Nodes(offsets, parents, lengths, taxa.astype(np.int32)),
-        missing=np.zeros(len(taxa), bool),
-        grafted=(taxa >= 0) & ((sources == NEW) | sample.grafted[starts + sources]),
-        written=None,
-    )
-    return Completed(completed.take(range(len(shapes))), sources)
+    lacking = wanted & ~coverage
+    _check_taxa(sample, lacking[:count], lacking[-1] if with_reference else None)
+    nodes = _with_room(sample, 2 * lacking.sum(axis=1), rooted)
+    if lacking[:count].any():
+        if with_reference:
+            reference = Shape.within(nodes, count)
+        else:
+            names = [*sample.taxa, "the root"] if rooted else sample.taxa
+            reference = estimate_reference(nodes, names, progress)
+        _warn_of_small_trees(sample, coverage[:count], wanted, options)
+        _graft_all(nodes, reference, lacking[:count], rooted, progress)
+    return _gather(sample, nodes, lacking, count, rooted)
 
 
 def _check_taxa(sample: Sample, lacking: Flags, not_in_reference: Flags | None) -> None:
-    if not_in_reference is not None and not_in_reference.any():
+    if not_in_reference is not None and not_in_reference.any() and lacking.any():
         names = [sample.taxa[taxon] for taxon in np.flatnonzero(not_in_reference)]
         raise ValueError(
             f"The reference lacks {some(names)}. Give one with all taxa, or none, to have "
@@ -79,19 +71,43 @@ def _check_taxa(sample: Sample, lacking: Flags, not_in_reference: Flags | None) 
         warn(f"Some grafted taxa may be misspellings of others.{hint}")
 
 
-def _shape(sample: Sample, tree: int, lengths: Floats, rooted: bool) -> Shape:
-    """Take a tree out of the sample. A root becomes one more leaf, under a new top."""
-    span = sample.nodes.of(tree)
-    parents, taxa = sample.nodes.parents[span], sample.nodes.taxa[span]
-    own = lengths[span].copy()
-    own[: first_fork(parents) + 1] = 0
-    if not rooted:
-        return Shape.of(parents.tolist(), own, taxa)
-    return Shape.of(
-        [-1, *(parents + 1).tolist(), 0],
-        np.concatenate([[0], own, [0]]),
-        np.concatenate([[-1], taxa, [len(sample.taxa)]]),
+def _warn_of_small_trees(
+    sample: Sample, coverage: Flags, wanted: Flags, options: TreeOptions
+) -> None:
+    total = int(wanted.sum())
+    fewest = min(max(options.fewest_taxa, -(-total // 4)), total)
+    if small := [sample.ids[tree] for tree in np.flatnonzero(coverage.sum(axis=1) < fewest)]:
+        warn(
+            f"{counted(len(small), 'tree has', 'trees have')} fewer than {fewest:,} of the "
+            f"{total:,} taxa: {some(small)}. A tree so small is completed to little more than "
+            "a copy of the reference, and says next to nothing. Consider leaving it out."
+        )
+
+
+def _with_room(sample: Sample, spare: Ints, rooted: bool) -> Nodes:
+    """Copy the trees with spare nodes after each, and below a leaf for a root that matters."""
+    old = sample.nodes
+    sizes = np.diff(old.offsets)
+    offsets = np.append(0, np.cumsum(rooted + sizes + spare))
+    size = offsets[-1]
+    nodes = Nodes(
+        offsets, np.zeros(size, np.int32), np.zeros(size), np.full(size, FORK, np.int32)
     )
+    nodes.parents[offsets[:-1]], nodes.taxa[offsets[:-1]] = -1, len(sample.taxa)
+    moved = np.arange(len(old.taxa)) + np.repeat(
+        offsets[:-1] + rooted - old.offsets[:-1], sizes
+    )
+    nodes.parents[moved], nodes.taxa[moved] = old.parents + rooted, old.taxa
+    nodes.lengths[moved] = np.where(_on_root_edge(old), 0, old.lengths)
+    return nodes
+
+
+def _on_root_edge(nodes: Nodes) -> Flags:
+    """Mark each tree's nodes down to its first fork, whose lengths count for nothing."""
+    marks = np.zeros(len(nodes.parents), bool)
+    for tree in range(len(nodes.offsets) - 1):
+        marks[nodes.of(tree)][: first_fork(nodes.parents[nodes.of(tree)]) + 1] = True
+    return marks
 
 
 def first_fork(parents: Ints | list[int]) -> int:
@@ -100,14 +116,43 @@ def first_fork(parents: Ints | list[int]) -> int:
 
 
 def _graft_all(
-    shapes: list[Shape], reference: Shape, coverage: Flags, lacking: Flags, rooted: bool
+    nodes: Nodes, reference: Shape, lacking: Flags, rooted: bool, progress: bool | None
 ) -> None:
     """Graft the best known taxa first, as those that follow may be placed by them."""
-    present = np.pad(coverage, ((0, 0), (0, 1)), constant_values=rooted)
-    root = coverage.shape[1] if rooted else None
+    root = lacking.shape[1]
+    all_keys = taxon_keys(root + 1)
+    scratch = scratch_for(root + 1, max(np.diff(nodes.offsets).max(), len(reference.parents)))
+    keys, rates = np.zeros((len(lacking), len(all_keys)), np.int64), np.ones(len(lacking))
+    for tree in np.flatnonzero(lacking.any(axis=1)).tolist():
+        gene = Shape.within(nodes, tree)
+        keys[tree, gene.taxa] = all_keys[gene.taxa]
+        rates[tree] = gene_rate(gene, keys[tree], reference)
+        if rooted:  # an outgroup needs an edge to be grafted on
+            gene.lengths[1] = rates[tree] * leaf_length(reference, keys[tree], root)
     counts = lacking.sum(axis=0)
-    for taxon in np.argsort(counts, kind="stable")[(counts == 0).sum() :].tolist():
-        view = reference.seen_from(taxon)
-        for tree in np.flatnonzero(lacking[:, taxon]):
-            graft(shapes[tree], taxon, find_attachment(view, present[tree], root), root)
-            present[tree, taxon] = True
+    with progress_bar(progress, int(counts.sum()), "grafts") as advance:
+        for taxon in np.argsort(counts, kind="stable")[(counts == 0).sum() :].tolist():
+            trees = np.flatnonzero(lacking[:, taxon])
+            graft_on_each(nodes, trees, keys, rates, seen_from(reference, taxon), scratch)
+            keys[trees, taxon] = all_keys[taxon]
+            advance(len(trees))
+
+
+def _gather(
+    sample: Sample, nodes: Nodes, lacking: Flags, count: int, rooted: bool
+) -> Completed:
+    """Make a sample of the first trees, without the leaf that stood for the root."""
+    own = np.flatnonzero(nodes.parents[: nodes.offsets[count]] >= rooted - 1)
+    offsets = nodes.offsets[: count + 1] - rooted * np.arange(count + 1)
+    taxa, trees = nodes.taxa[own], np.repeat(np.arange(count), np.diff(offsets))
+    grafted = (taxa >= 0) & lacking[trees, taxa]
+    old = ~grafted & (taxa != NEW_FORK)
+    grafted[old] = sample.grafted[: sample.nodes.offsets[count]]
+    sources = np.where(old, np.cumsum(old) - 1 - sample.nodes.offsets[trees], NEW)
+    nodes = Nodes(
+        offsets, nodes.parents[own] - rooted, nodes.lengths[own], np.maximum(taxa, FORK)
+    )
+    nodes.lengths[_on_root_edge(nodes)] = 0
+    missing = np.zeros(len(taxa), bool)
+    completed = replace(sample, nodes=nodes, missing=missing, grafted=grafted, written=None)
+    return Completed(completed.take(range(count)), sources)

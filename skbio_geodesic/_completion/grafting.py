@@ -1,124 +1,241 @@
-"""Grafting one taxon on a tree, where a reference tree has it."""
+"""Grafting one taxon on a gene tree, where a reference tree has it.
 
-from dataclasses import replace
+The reference is seen from that taxon. Pruned to the gene's taxa, its first fork is the
+*joint*, which parts them into a near and a far side. Each taxon *pulls* the graft towards its
+own side, the harder the fewer forks lie between it and the joint.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
-from skbio_geodesic._compile import Flags, Floats, Ints
-from skbio_geodesic._completion.shape import Shape
+from skbio_geodesic._compile import Floats, Ints, kernel, routine
+from skbio_geodesic._completion.shape import (
+    NEW_FORK,
+    Shape,
+    by_taxon,
+    measure_from,
+    shape_in,
+    sum_below,
+)
+from skbio_geodesic._splits.sample import Nodes
 
+# Pulls are integers, so that their sums do not depend on how a tree is written.
+_WHOLE_PULL = 2**60  # of one side
+_MOST = 0.6  # of some taxa's pull: more than the half that one branch of a fork has
 _MARGIN = 0.1
+_STRETCH = 2.0  # the most that a graft's edges follow a long edge, beyond the gene's rate
+_TIP_BIAS = 1.5  # a tip is likelier than an internal edge to be too long
+_TIE = 1.000001  # settles a choice between equal lengths, which rounding must not
 
 
-class Attachment(NamedTuple):
-    """Where a taxon joins the reference, once that is pruned to a tree's taxa."""
+class Scratch(NamedTuple):
+    """The arrays that a graft works in."""
 
-    pulls: Floats  # by taxon: they sum to 1 on one side of the joint, and -1 on the other
-    reach: tuple[float, float]  # from the joint to that edge's end, on each side
-    heights: Floats  # from the joint to the taxa that pull, on each side
-    length: float  # of the taxon's own edge
-    total: float  # of the pruned reference, without that edge
-
-
-def find_attachment(reference: Shape, present: Flags, root: int | None) -> Attachment:
-    """Find where the taxon at the top of `reference` joins the `present` taxa."""
-    parents = reference.parent_of
-    leaves = present[reference.taxa] & (reference.taxa >= 0)
-    counts = reference.below(leaves)
-    counted = (counts > 0) & (counts < counts[0])
-    if root is not None:  # the tree has no root edge to compare with the reference's
-        has_root = reference.below(reference.taxa == root)
-        lengths = np.where((counts == 1) & (has_root == 1), 0, reference.lengths)
-        reference = replace(reference, lengths=lengths)
-        counted &= counts - has_root < counts[0] - 1
-    depths = reference.above(reference.lengths)
-
-    def fork(start: int) -> int:
-        """Go down from a node to the first fork or leaf of the pruned reference."""
-        same = counts[start : reference.ends[start]] == counts[start]
-        return start + int(np.flatnonzero(same)[-1])
-
-    joint = fork(0)
-    first = joint + 1 + int(np.flatnonzero(counts[joint + 1 :])[0])
-    middle = reference.ends[first]
-    second = middle + int(np.flatnonzero(counts[middle:])[0])
-    is_polytomy = counts[first] + counts[second] < counts[0]
-    reach = np.maximum(
-        depths[[fork(first), joint if is_polytomy else fork(second)]] - depths[joint], 0
-    )
-
-    # A taxon says half as much about the joint for each fork in between.
-    forks = reference.above((counts < counts[parents]).astype(float))
-    pulls = np.zeros(len(present))
-    for sign, side in (1, slice(middle)), (-1, slice(middle, None)):
-        apart = forks[side][leaves[side]]
-        weights = 0.5 ** (apart - apart.min())
-        pulls[reference.taxa[side][leaves[side]]] = sign * weights / weights.sum()
-    return Attachment(
-        pulls,
-        (reach[0], reach[1]),
-        _heights(reference, joint, pulls),
-        max(depths[joint], 0),
-        reference.lengths[counted].sum(),
-    )
+    pulls: Ints  # by taxon: positive on the near side, and negative on the far
+    weights: Ints  # by taxon
+    shares: Floats  # by node of the reference: the pull of the taxa below it
+    branches: Ints  # by node of the reference: its children that lead to the gene's taxa
+    below: Ints  # by node
+    distances: Floats  # by node
 
 
-def _heights(tree: Shape, node: int, pulls: Floats) -> Floats:
-    """Return the weighted mean distance from a node to the taxa that pull each way."""
-    on_leaves = np.where(tree.taxa >= 0, pulls[tree.taxa], 0)
-    leads_up = (np.arange(len(tree.ends)) <= node) & (tree.ends > node)
-    shares = (tree.below(np.maximum(sign * on_leaves, 0)) for sign in (1, -1))
-    beyond = np.array([np.where(leads_up, 1 - share, share) for share in shares])
-    heights: Floats = np.maximum((beyond * tree.lengths).sum(axis=1), 0)
-    return heights
+class Edge(NamedTuple):
+    """An edge, written as pieces that rise from one end and perhaps others from the other."""
+
+    near_end: int  # the lowest node of the first kind, or 0 if there is none
+    far_end: int
+    near_pieces: float  # their length
+    whole: float
+    tip_side: int  # 1 if the near end is a tip, -1 if the far end is, or 0
 
 
-def graft(tree: Shape, taxon: int, attachment: Attachment, root: int | None) -> None:
-    """Graft a taxon on the edge that best parts the two sides of its attachment."""
-    leaves = tree.taxa >= 0
-    pulls = tree.below(np.where(leaves, attachment.pulls[tree.taxa], 0))
-    best = int(np.argmax(np.abs(pulls)))
-    rate = tree.lengths.sum() / attachment.total if attachment.total else 1.0
-    near, far = rate * np.array(attachment.reach)[:: 1 if pulls[best] > 0 else -1]
-
-    # One edge may be written in pieces: up from one end, and down to the other.
-    counts = tree.below(leaves)
-    nested = (np.arange(len(counts)) < tree.ends[best]) & (tree.ends > best)
-    up = np.flatnonzero(nested & (counts == counts[best]))[::-1]
-    down = np.flatnonzero(~nested & (counts == counts[0] - counts[best]))
-    if root is not None and root in tree.taxa[[up[0], *down[-1:]]]:
-        # An outgroup: the tree gets a new root, and a stem that it did not have.
-        node, lower = (down[-1], far) if tree.taxa[up[0]] == root else (up[0], near)
-        tree.lengths[node] = lower
-    else:
-        node, lower = _place(tree.lengths, up, down, near, far)
-    leaf = tree.graft(node, lower, taxon)
-    heights = _heights(tree, node, attachment.pulls)
-    tree.lengths[leaf] = _leaf_length(attachment, heights, rate)
+def scratch_for(taxa: int, nodes: int) -> Scratch:
+    """Make room for trees of up to so many taxa and nodes."""
+    branches, below = np.zeros((2, nodes), np.int64)
+    shares, distances = np.zeros((2, nodes))
+    return Scratch(by_taxon(taxa), by_taxon(taxa), shares, branches, below, distances)
 
 
-def _place(lengths: Floats, up: Ints, down: Ints, near: float, far: float) -> tuple[int, float]:
-    """Choose a point on an edge, given its expected distances from the two ends.
+@kernel
+def graft_on_each(
+    genes: Nodes, lacking: Ints, keys: Ints, rates: Floats, reference: Shape, scratch: Scratch
+) -> None:
+    """Graft the taxon at the top of `reference` on some genes that end in spare nodes.
+
+    Each gene has a row of `keys`, which is 0 for the taxa that it lacks.
+    """
+    pulls, weights, shares, branches, below, distances = scratch
+    for number in lacking:
+        gene, rate = shape_in(genes, number), rates[number]
+        sum_below(reference, keys[number], below)
+        joint = _share_pulls(reference, keys[number], below, branches, shares, pulls)
+        usual = _heights(reference, joint, pulls, distances)
+        stem = distances[0]
+
+        sum_below(gene, pulls, below)
+        edge = _best_edge(gene, below)
+        _weigh_near_side(gene, edge, pulls, weights)
+        sum_below(reference, weights, branches)
+        near, far = _reach(reference, shares, branches)
+        position = _divide(edge, rate * near, rate * far)
+
+        leaf = _insert(gene, edge, position, below)
+        gene.taxa[leaf] = reference.taxa[0]
+        found = _heights(gene, np.intp(gene.parents[leaf]), pulls, distances)
+        gene.lengths[leaf] = _leaf_length(stem, rate, usual, found)
+
+
+@routine
+def _share_pulls(
+    reference: Shape, keys: Ints, below: Ints, branches: Ints, shares: Floats, pulls: Ints
+) -> int:
+    """Share out each side's pull, evenly at each fork, and return the joint.
+
+    Adding the keys settles ties, as no two edges then part the pulls equally well.
+    """
+    parents, _, taxa = reference
+    joint = near = branches[0] = 0
+    for node in range(1, len(parents)):
+        branches[node] = 0
+        branches[parents[node]] += below[node] > 0
+        if below[node] == below[0]:
+            joint, near = node, 0
+        elif parents[node] == joint and (near == 0 or below[node] > below[near]):
+            near = node
+    shares[0] = pulls[taxa[0]] = 0
+    for node in range(1, len(parents)):
+        parent = parents[node]
+        if below[node] == 0:
+            shares[node] = 0
+        elif parent == joint:
+            shares[node] = _WHOLE_PULL / (1 if node == near else 1 - branches[joint])
+        else:
+            shares[node] = shares[parent] / branches[parent]
+        if taxa[node] >= 0:
+            pulls[taxa[node]] = int(shares[node]) + keys[taxa[node]]
+    return joint
+
+
+@routine
+def _best_edge(gene: Shape, below: Ints) -> Edge:
+    """Find the edge that best parts the pulls, given their sums `below` each node."""
+    best = near_end = far_end = 0
+    near_pieces = whole = 0.0
+    for node in range(1, len(gene.parents)):
+        parting = 2 * below[node] - below[0]
+        if abs(parting) > best:
+            best, near_end, far_end, near_pieces, whole = abs(parting), 0, 0, 0.0, 0.0
+        if parting == best:
+            near_end, near_pieces = node, near_pieces + gene.lengths[node]
+        elif parting == -best:
+            far_end = node
+        else:
+            continue
+        whole += gene.lengths[node]
+    near_tip = near_end > 0 and gene.taxa[near_end] >= 0
+    far_tip = far_end > 0 and gene.taxa[far_end] >= 0
+    return Edge(near_end, far_end, near_pieces, whole, int(near_tip) - int(far_tip))
+
+
+@routine
+def _after(parents: Ints, node: int) -> int:
+    """Return the first node after a subtree of a gene."""
+    end = node + 1
+    while parents[end] >= node:
+        end += 1
+    return end
+
+
+@routine
+def _weigh_near_side(gene: Shape, edge: Edge, pulls: Ints, weights: Ints) -> None:
+    """Weigh the taxa on an edge's near side by their pull either way, and no others."""
+    start = edge.near_end if edge.near_end else edge.far_end
+    end = _after(gene.parents, start)
+    for taxon in range(len(weights)):
+        weights[taxon] = 0
+    for node in range(len(gene.taxa)):
+        if (start <= node < end) == (edge.near_end > 0):
+            weights[gene.taxa[node]] = abs(pulls[gene.taxa[node]])
+
+
+@routine
+def _reach(reference: Shape, shares: Floats, near_below: Ints) -> tuple[float, float]:
+    """Measure the reference from the joint to where each side of the gene's edge branches.
+
+    If the gene agrees, these are the two parts of the joint's edge. If not, the side
+    that lies around the joint has a short reach, which keeps the graft at its end.
+    """
+    near = far = 0.0
+    near_total, far_total = near_below[0], 2 * _WHOLE_PULL - near_below[0]
+    for node in range(1, len(reference.lengths)):
+        if shares[node] != 0:
+            if near_below[node] > _MOST * near_total:
+                near += reference.lengths[node]
+            if abs(shares[node]) - near_below[node] > _MOST * far_total:
+                far += reference.lengths[node]
+    return near, far
+
+
+@routine
+def _divide(edge: Edge, near: float, far: float) -> float:
+    """Choose a distance from an edge's near end, given the reach expected on each side.
 
     The variance of a length grows as its square, so the longer part takes most of the
-    edge's surplus or shortfall; but neither part may all but vanish for it.
+    edge's surplus or shortfall, and all of a large surplus; but it may not all but vanish.
     """
-    pieces = np.concatenate([up, down])
-    along = np.cumsum(lengths[pieces])
-    whole, share = along[-1], near / (near + far) if near + far else 0.5
-    position = near + (whole - near - far) * share**2 / (share**2 + (1 - share) ** 2)
-    position = np.clip(position, _MARGIN * share * whole, (1 - _MARGIN * (1 - share)) * whole)
-    piece = min(int(np.searchsorted(along, position)), len(pieces) - 1)
-    left = float(np.clip(along[piece] - position, 0, lengths[pieces[piece]]))
-    return pieces[piece], lengths[pieces[piece]] - left if piece < len(up) else left
+    whole, share = edge.whole, near / (near + far) if near + far else 0.5
+    rest = 1 - share
+    position = near + (whole - near - far) * share * share / (share * share + rest * rest)
+    position = min(max(position, _MARGIN * share * whole), (1 - _MARGIN * rest) * whole)
+    if _TIP_BIAS**edge.tip_side * _TIE * share > rest:
+        return max(position, whole - _STRETCH * far)
+    return min(position, _STRETCH * near)
 
 
-def _leaf_length(attachment: Attachment, heights: Floats, rate: float) -> float:
-    """Scale the reference's edge by the gene's rate around it, the nearer side most."""
-    length = attachment.length
-    if length == 0:
+@routine
+def _insert(gene: Shape, edge: Edge, position: float, below: Ints) -> int:
+    """Hang a new leaf at a distance from an edge's near end, in preorder, and return it."""
+    parents, lengths, taxa = gene
+    node, height = edge.near_end, position
+    if edge.near_end == 0 or (edge.far_end > 0 and position > edge.near_pieces):
+        node, height = edge.far_end, edge.whole - position
+    while height > lengths[node] and parents[node] > 0 and below[parents[node]] == below[node]:
+        node, height = parents[node], height - lengths[node]
+    end = _after(parents, node)
+    for old in range(len(parents) - 3, node - 1, -1):
+        new, parent = old + 1 + (old >= end), parents[old]
+        parents[new] = parent + (parent >= node) + (parent >= end)
+        lengths[new], taxa[new] = lengths[old], taxa[old]
+    lengths[node], taxa[node] = max(lengths[node] - height, 0.0), NEW_FORK
+    lengths[node + 1] -= lengths[node]  # so that the two pieces add up exactly
+    parents[node + 1] = parents[end + 1] = node
+    return end + 1
+
+
+@routine
+def _heights(tree: Shape, start: int, pulls: Ints, distances: Floats) -> tuple[float, float]:
+    """Return the mean distance from a node to the taxa that pull each way."""
+    measure_from(tree, start, distances)
+    near = far = 0.0
+    for node in range(len(tree.taxa)):
+        pull = pulls[tree.taxa[node]] / _WHOLE_PULL
+        near += max(pull, 0.0) * distances[node]
+        far -= min(pull, 0.0) * distances[node]
+    return near, far
+
+
+@routine
+def _leaf_length(
+    stem: float, rate: float, usual: tuple[float, float], found: tuple[float, float]
+) -> float:
+    """Scale the reference's edge by the gene's rate around it, the closer side most."""
+    if stem == 0:
         return 0.0
-    # Very short neighbours say little, so they are blended with the overall rate.
-    rates = (heights + _MARGIN * length * rate) / (attachment.heights + _MARGIN * length)
-    return length * float(np.average(rates, weights=length / (attachment.heights + length)))
+    total = weights = 0.0
+    for side in range(2):
+        # Very short neighbours say little, so they are blended with the overall rate.
+        local = (found[side] + _MARGIN * stem * rate) / (usual[side] + _MARGIN * stem)
+        weight = stem / (usual[side] + stem)
+        total, weights = total + weight * min(local, _STRETCH * rate), weights + weight
+    return stem * total / weights

@@ -1,95 +1,113 @@
 """Estimating one tree on all taxa from trees on some of them."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.sparse import csgraph
 from skbio import DistanceMatrix
 from skbio.tree import nj
 
-from skbio_geodesic._compile import Floats, Ints
-from skbio_geodesic._completion.shape import Shape
+from skbio_geodesic._compile import Flags, Floats, Ints, kernel
+from skbio_geodesic._completion.shape import (
+    FORK,
+    Shape,
+    by_taxon,
+    measure_from,
+    shape_in,
+    sums_below,
+)
 from skbio_geodesic._memory import require_memory
 from skbio_geodesic._messages import Message, Option, some
+from skbio_geodesic._progress import progress_bar
+from skbio_geodesic._splits.sample import Nodes
 from skbio_geodesic._trees.adapters import from_skbio
 
-_VALUES_AT_ONCE = 2**24
 _WITNESSES = 12
+_GRAIN = 2.0**-32  # of the longest distance: what differs by less is a tie
 _GIVE_ONE = Message("Pass ", Option("reference"), ".")
 
 
-def estimate_reference(trees: Sequence[Shape], names: Sequence[str]) -> Shape:
+def estimate_reference(genes: Nodes, names: Sequence[str], progress: bool | None) -> Shape:
     """Join neighbours on the median leaf-to-leaf distances, at a common rate."""
     count = len(names)
     require_memory(80 * count**2, f"Estimating a reference on {count:,} taxa", _GIVE_ONE)
-    rough = _median_distances(trees, count, None)
-    distances = _fill_unseen(_median_distances(trees, count, rough), names)
-    distances = np.minimum(distances, distances.T)
-    joined = from_skbio(nj(DistanceMatrix(distances, validate=False)))
-    taxa = np.full(len(joined.parents), -1)
-    taxa[joined.tip_nodes()] = [int(str(name)) for name in joined.tips]
-    lengths = np.array([max(length or 0, 0) for length in joined.lengths], float)
-    return Shape.of(joined.parents, lengths, taxa)
+    leaves = _leaves(genes, count)
+    with progress_bar(progress, 2 * count, "rows of the reference") as advance:
+        rough = _median_distances(genes, leaves, np.ones(len(leaves)), advance)
+        scales = _scales(genes, leaves >= 0, rough)
+        distances = _median_distances(genes, leaves, scales, advance)
+    return _join_neighbours(_fill_unseen(distances, names))
 
 
-def _leaf_distances(tree: Shape) -> tuple[Ints, Floats]:
-    """Return a tree's taxa, and the path lengths between them."""
-    leaves = np.flatnonzero(tree.taxa >= 0)
-    depths = tree.above(tree.lengths)
-    # Two leaves part at the shallowest of the forks between neighbours from one to the
-    # other, and the node after a leaf hangs from the fork that it shares with the next.
-    forks = (depths - tree.lengths)[leaves[:-1] + 1]
-    later = np.arange(len(leaves))[:, None] < np.arange(len(leaves))
-    parting = np.minimum.accumulate(np.where(later, np.append(0, forks), np.inf), axis=1)
-    paths = np.where(later, np.add.outer(depths[leaves], depths[leaves]) - 2 * parting, 0)
-    return tree.taxa[leaves], np.maximum(paths + paths.T, 0)
+def _leaves(genes: Nodes, count: int) -> Ints:
+    """Tabulate the node of each taxon in each gene, or -1."""
+    leaves = np.full((len(genes.offsets) - 1, count), -1, np.int32)
+    nodes = np.flatnonzero(genes.taxa >= 0)
+    owners = np.searchsorted(genes.offsets, nodes, "right") - 1
+    leaves[owners, genes.taxa[nodes]] = nodes - genes.offsets[owners]
+    return leaves
 
 
-def _median_distances(trees: Sequence[Shape], count: int, typical: Floats | None) -> Floats:
-    """Take medians, NaN where unseen; first scale each tree to `typical`, if given."""
-
-    def tables() -> Iterator[Floats]:
-        for tree in trees:
-            taxa, paths = _leaf_distances(tree)
-            cells = np.ix_(taxa, taxa)
-            if typical is not None and paths.any():
-                paths *= typical[cells].sum() / paths.sum()
-            table = np.full((count, count), np.nan)
-            table[cells] = paths
-            yield table
-
-    # What does not fit in memory at once is taken as a median of medians.
-    batch = max(5, _VALUES_AT_ONCE // count**2)
-    levels: list[list[Floats]] = [[] for _ in range(len(trees).bit_length() + 1)]
-    for table in tables():
-        levels[0].append(table)
-        for level, above in pairwise(levels):
-            if len(level) == batch:
-                above.append(_median(level))
-                level.clear()
-    for level, above in pairwise(levels):
-        if level:
-            above.append(_median(level))
-    return levels[-1][0]
+def _median_distances(
+    genes: Nodes, leaves: Ints, scales: Floats, advance: Callable[[int], object]
+) -> Floats:
+    """Take medians over the scaled genes, a row at a time; infinite where unseen."""
+    count = leaves.shape[1]
+    medians, scratch = np.zeros((count, count)), np.empty(np.diff(genes.offsets).max())
+    present = (leaves >= 0).astype(np.float32)
+    together = (present.T @ present).astype(np.intp)
+    for taxon in range(count):
+        table = np.full((taxon, len(leaves)), np.inf)
+        _tabulate(genes, leaves, scales, taxon, scratch, table)
+        table.sort()
+        others, seen = np.arange(taxon), together[taxon, :taxon]
+        medians[taxon, :taxon] = (
+            table[others, (seen - 1) // 2] / 2 + table[others, seen // 2] / 2
+        )
+        advance(1)
+    return medians + medians.T
 
 
-def _median(tables: list[Floats]) -> Floats:
-    ordered = np.sort(tables, axis=0)  # NaN goes last
-    seen = (~np.isnan(ordered)).sum(axis=0)
-    middle = np.stack([np.maximum(seen - 1, 0) // 2, seen // 2])
-    median: Floats = np.take_along_axis(ordered, middle, axis=0).mean(axis=0)
-    return median
+@kernel
+def _tabulate(
+    genes: Nodes, leaves: Ints, scales: Floats, taxon: int, distances: Floats, table: Floats
+) -> None:
+    """Fill in each gene's distances from a taxon to those before it."""
+    for gene in range(len(leaves)):
+        if leaves[gene, taxon] >= 0:
+            measure_from(shape_in(genes, gene), np.intp(leaves[gene, taxon]), distances)
+            for other in range(taxon):
+                if leaves[gene, other] >= 0:
+                    table[other, gene] = scales[gene] * distances[leaves[gene, other]]
+
+
+def _scales(genes: Nodes, present: Flags, typical: Floats) -> Floats:
+    """Find the factor that gives each gene the typical sum of distances between its taxa."""
+    scales = ((present @ np.where(np.isinf(typical), 0, typical)) * present).sum(axis=1) / 2
+    ones = by_taxon(len(typical))
+    ones[: len(typical)] = 1
+    for gene in range(len(present)):
+        tree = Shape.within(genes, gene)
+        below = sums_below(tree, ones)
+        total = tree.lengths @ (below * (below[0] - below))
+        scales[gene] = scales[gene] / total if total else 1
+    return scales
+
+
+def _coarse(distances: Floats) -> Floats:
+    """Round distances, so that ties fall the same way in any unit of length."""
+    longest = distances.max(where=np.isfinite(distances), initial=0)
+    rounded: Floats = np.rint(distances / (longest or 1) / _GRAIN)
+    return rounded
 
 
 def _fill_unseen(distances: Floats, names: Sequence[str]) -> Floats:
     """Estimate the distances of taxa that no tree has together."""
-    unseen = np.isnan(distances)
+    unseen = np.isinf(distances)
     if not unseen.any():
         return distances
-    graph = csgraph.csgraph_from_dense(distances, null_value=np.nan)
-    filled: Floats = np.where(unseen, csgraph.shortest_path(graph), distances)
-    if apart := [names[taxon] for taxon in np.flatnonzero(np.isinf(filled[0])).tolist()]:
+    _, groups = csgraph.connected_components(~unseen, directed=False)
+    if apart := [names[taxon] for taxon in np.flatnonzero(groups != groups[0]).tolist()]:
         raise ValueError(
             Message(
                 f"No chain of shared taxa links {some(apart, 4)} to {names[0]!r}, so the "
@@ -97,14 +115,44 @@ def _fill_unseen(distances: Floats, names: Sequence[str]) -> Floats:
                 _GIVE_ONE,
             )
         )
-    nearest = np.argsort(distances, axis=1)
+    filled, nearest = distances.copy(), np.argsort(_coarse(distances), kind="stable")
     for i, j in np.argwhere(np.triu(unseen)):
         # In a tree, any two taxa that were seen with both bound the distance by the
         # four-point condition, and two that are near them tend to meet the bound.
         both = ~(unseen[i] | unseen[j])
         near = np.union1d(*(row[both[row]][:_WITNESSES] for row in nearest[[i, j]]))
         sums = np.add.outer(distances[i, near], distances[j, near])
-        bounds = np.maximum(sums, sums.T) - distances[np.ix_(near, near)]
-        least = np.fmin.reduce(bounds, axis=None, initial=filled[i, j])
-        filled[i, j] = filled[j, i] = max(least, 0)
+        between = distances[np.ix_(near, near)]
+        bounds = np.maximum(sums, sums.T) - between
+        filled[i, j] = filled[j, i] = max(bounds.min(where=between < np.inf, initial=np.inf), 0)
+    if np.isinf(filled).any():  # no taxon was seen with both
+        paths = csgraph.shortest_path(csgraph.csgraph_from_dense(filled, null_value=np.inf))
+        filled = np.where(np.isinf(filled), np.minimum(paths, paths.T), filled)
     return filled
+
+
+def _join_neighbours(distances: Floats) -> Shape:
+    """Take the topology from rounded distances, and the lengths from the exact ones."""
+    joined = from_skbio(nj(DistanceMatrix(_coarse(distances), validate=False)))
+    parents = np.array(joined.parents, np.int32)
+    taxa = np.full(len(parents), FORK, np.int32)
+    taxa[joined.tip_nodes()] = [int(str(name)) for name in joined.tips]
+    lengths = _joining_lengths(parents, taxa, distances.copy())
+    lengths[lengths < _GRAIN * distances.max()] = 0
+    return Shape(parents, lengths, taxa)
+
+
+def _joining_lengths(parents: Ints, taxa: Ints, distances: Floats) -> Floats:
+    """Make the joins of a binary tree from the leaves up, as neighbour joining would."""
+    lengths, rows = np.zeros(len(parents)), taxa.copy()
+    unjoined = np.ones(len(distances), bool)
+    children = np.argsort(parents, kind="stable")[1:]  # three of the top, then two of each fork
+    for pair in children[1:].reshape(-1, 2)[::-1]:
+        a, b = rows[pair]
+        unjoined[[a, b]] = False
+        gap, lean = distances[a, b], (distances[a] - distances[b])[unjoined].mean()
+        lengths[pair] = (gap + lean) / 2, (gap - lean) / 2
+        distances[a] = distances[:, a] = (distances[a] + distances[b] - gap) / 2
+        rows[parents[pair[0]]], unjoined[a] = a, True
+    lengths[children[0]] = distances[rows[0], rows[children[0]]]
+    return lengths

@@ -1,86 +1,105 @@
-"""A tree that leaves can be grafted on."""
+"""The form in which completion holds a tree, and two walks over it."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
 
-from skbio_geodesic._compile import Flags, Floats, Ints
-from skbio_geodesic._trees.flat import preorder
+from skbio_geodesic._compile import Floats, Ints, inline, kernel, routine
+from skbio_geodesic._splits.sample import Nodes
 
-NEW = -1  # the origin of a node that grafting made
+FORK, NEW_FORK = -1, -2  # in place of a taxon
 
 
-@dataclass
-class Shape:
-    """An unrooted tree in preorder. A root that matters is a leaf like any other."""
+class Shape(NamedTuple):
+    """An unrooted tree, parents first. A root that matters is a leaf like any other.
 
-    ends: Ints  # by node: where its subtree ends
+    An edge may be written in several pieces, and a node may have no leaf below it.
+    """
+
+    parents: Ints
     lengths: Floats
-    taxa: Ints  # -1 at internal nodes
-    origins: Ints  # by node: its number when the shape was made, or NEW
+    taxa: Ints
 
     @classmethod
-    def of(cls, parents: list[int], lengths: Floats, taxa: Ints) -> Self:
+    def within(cls, nodes: Nodes, tree: int) -> "Shape":
+        """Return a view of one of many trees."""
+        own = nodes.of(tree)
+        return cls(nodes.parents[own], nodes.lengths[own], nodes.taxa[own])
+
+    @classmethod
+    def of(cls, parents: list[int], lengths: Floats, taxa: Ints) -> "Shape":
         """Make a shape from each node's parent."""
-        ends = list(range(1, len(parents) + 1))
-        for node in range(len(parents) - 1, 0, -1):
-            ends[parents[node]] = max(ends[parents[node]], ends[node])
-        return cls(np.array(ends), lengths, taxa, np.arange(len(parents)))
-
-    def parents(self) -> list[int]:
-        """Return each node's parent."""
-        parents, ancestors, ends = [], [-1], [*self.ends.tolist(), len(self.ends)]
-        for node in range(len(self.ends)):
-            while ends[ancestors[-1]] <= node:
-                ancestors.pop()
-            parents.append(ancestors[-1])
-            ancestors.append(node)
-        return parents
-
-    @cached_property
-    def parent_of(self) -> Ints:
-        """Each node's parent, for a shape that is not grafted on."""
-        return np.array(self.parents())
-
-    def below(self, values: Floats | Flags) -> Floats:
-        """Sum a value of the nodes over each subtree."""
-        running = np.concatenate([[0], np.cumsum(values)])
-        sums: Floats = running[self.ends] - running[:-1]
-        return sums
+        return cls(np.array(parents), lengths, taxa)
 
     def above(self, values: Floats) -> Floats:
         """Sum a value of the nodes over each path from the top."""
-        return np.cumsum(values - np.bincount(self.ends, values)[:-1])
+        sums = values.tolist()
+        for node, parent in enumerate(self.parents[1:].tolist(), 1):
+            sums[node] += sums[parent]
+        return np.array(sums)
 
-    def seen_from(self, taxon: int) -> "Shape":
-        """Return the same tree with a taxon's leaf at the top."""
-        parents, lengths = self.parents(), self.lengths.copy()
-        node = top = int(np.flatnonzero(self.taxa == taxon)[0])
-        towards, length = -1, 0.0
-        while node >= 0:
-            parents[node], towards, node = towards, node, parents[node]
-            lengths[towards], length = length, lengths[towards]
-        children: list[list[int]] = [[] for _ in parents]
-        for node, parent in enumerate(parents):
-            if parent >= 0:
-                children[parent].append(node)
-        nodes, parents = preorder(children, top)
-        return Shape.of(parents, lengths[nodes], self.taxa[nodes])
 
-    def graft(self, node: int, lower: float, taxon: int) -> int:
-        """Hang a leaf of length 0 `lower` above a node, and return that leaf.
+def by_taxon(count: int) -> Ints:
+    """Make a 0 for each taxon, and two that stay 0, which `FORK` and `NEW_FORK` index."""
+    return np.zeros(count + 2, np.int64)
 
-        The new fork takes the node's number.
-        """
-        end, upper = self.ends[node], self.lengths[node] - lower
-        self.lengths[node] -= upper  # so that the two pieces add up exactly
-        numbers = np.arange(len(self.ends))
-        inside = (node <= numbers) & (numbers < end)
-        self.ends += np.where(inside, 1, 2 * (self.ends > node))
-        self.ends = np.insert(self.ends, [node, end], end + 2)
-        self.lengths = np.insert(self.lengths, [node, end], [upper, 0])
-        self.taxa = np.insert(self.taxa, [node, end], [-1, taxon])
-        self.origins = np.insert(self.origins, [node, end], NEW)
-        return int(end) + 1
+
+def taxon_keys(count: int) -> Ints:
+    """Give each taxon an arbitrary number, so that a sum of them names a set of taxa."""
+    keys = by_taxon(count)
+    keys[:count] = 1 + (np.random.PCG64(0).random_raw(count) >> 32)
+    return keys
+
+
+@inline
+def shape_in(nodes: Nodes, tree: int) -> Shape:
+    """Do as `Shape.within`, for compiled code."""
+    own = slice(nodes.offsets[tree], nodes.offsets[tree + 1])
+    return Shape(nodes.parents[own], nodes.lengths[own], nodes.taxa[own])
+
+
+@kernel
+def sum_below(tree: Shape, values: Ints, sums: Ints) -> None:
+    """Sum a value of the taxa over each node's subtree."""
+    parents, _, taxa = tree
+    for node in range(len(parents)):
+        sums[node] = values[taxa[node]]
+    for node in range(len(parents) - 1, 0, -1):
+        sums[parents[node]] += sums[node]
+
+
+def sums_below(tree: Shape, values: Ints) -> Ints:
+    """Return the sums of `sum_below` in a new array."""
+    sums = np.empty(len(tree.parents), np.int64)
+    sum_below(tree, values, sums)
+    return sums
+
+
+@routine
+def measure_from(tree: Shape, start: int, distances: Floats) -> None:
+    """Find the length of the path from one node to each."""
+    parents, lengths, _ = tree
+    for node in range(len(parents)):
+        distances[node] = -1
+    distances[start] = 0
+    while start > 0:
+        distances[parents[start]] = distances[start] + lengths[start]
+        start = parents[start]
+    for node in range(len(parents)):
+        if distances[node] < 0:
+            distances[node] = distances[parents[node]] + lengths[node]
+
+
+def seen_from(tree: Shape, taxon: int) -> Shape:
+    """Return the same tree with a taxon's leaf at the top."""
+    path = [int(np.argmax(tree.taxa == taxon))]
+    while path[-1] > 0:
+        path.append(int(tree.parents[path[-1]]))
+    parents, lengths = tree.parents.copy(), tree.lengths.copy()
+    parents[path[1:]], lengths[path[1:]] = path[:-1], tree.lengths[path[:-1]]
+    order = np.concatenate([path, np.delete(np.arange(len(parents)), path)])
+    renumbered = np.empty_like(parents)
+    renumbered[order] = np.arange(len(order))
+    view = Shape(renumbered[parents[order]], lengths[order], tree.taxa[order])
+    view.parents[0], view.lengths[0] = -1, 0
+    return view

@@ -1,5 +1,8 @@
 """Completing trees."""
 
+import warnings
+
+import numpy as np
 import pytest
 
 from skbio_geodesic import (
@@ -7,8 +10,9 @@ from skbio_geodesic import (
     complete_trees,
     geodesic_distance,
 )
-from skbio_geodesic._completion import reference
 from tests import naive, simulate
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*says next to nothing")
 
 
 def some_of(rng, tips, keep):
@@ -59,9 +63,7 @@ def test_a_scaled_part_of_the_reference_is_restored(rng, rooted):
         assert geodesic_distance(tree, doubled, rooted=rooted) < 1e-12
 
 
-@pytest.mark.parametrize("values_at_once", [2**24, 1])
-def test_taxa_never_seen_together(monkeypatch, values_at_once):
-    monkeypatch.setattr(reference, "_VALUES_AT_ONCE", values_at_once)
+def test_taxa_never_seen_together():
     truth = naive.node("(((X:1,A:2):3,B:1):1,(C:2,F:1):2,((Y:2,D:1):2,E:3):1);")
     genes = [truth.shear(names(truth) - {absent}) for absent in "XY" * 20]
     for tree in complete_trees(genes).values():
@@ -80,3 +82,85 @@ def test_what_completion_refuses():
         complete_trees([SplitSet.from_tree(genes[0])], rooted=True)
     with pytest.warns(UserWarning, match="misspellings.*'C' and 'c'"):
         complete_trees([genes[0], "(A:1,B:1,c:1);"])
+
+
+@pytest.mark.parametrize("rooted", [False, True])
+@pytest.mark.parametrize("long", ["O:10", "(O:1,N:1):10", "((O:1,N:1):0.1,M:1):1000"])
+@pytest.mark.parametrize(
+    "gene",
+    [
+        "(({},A:1):0.1,(P:1,Q:1):0.1,B:1);",
+        "({},(A:1,P:1):0.1,(B:1,Q:1):0.1);",
+        "(B:1,(({},A:1):0.1,(P:1,Q:1):0.1):0.1);",
+    ],
+)
+def test_a_gene_in_conflict_keeps_a_long_edge_whole(gene, long, rooted):
+    guide = f"({long},(P:1,Q:1):0.1,(X:1,(A:1,B:1):0.1):0.1);"
+    [tree] = complete_trees([gene.format(long)], guide, rooted=rooted).values()
+    assert geodesic_distance(tree, guide, rooted=rooted) < 1
+
+
+@pytest.mark.parametrize("rooted", [False, True])
+def test_an_edge_that_is_long_only_in_the_gene_stays_one_edge(rng, rooted):
+    for _ in range(60):
+        guide = naive.node(simulate.random_tree(rng, 9, lambda: rng.uniform(0.5, 1)))
+        gene = guide.shear(some_of(rng, 9, 8))
+        edges = list(gene.traverse(include_self=False))
+        edges[rng.integers(len(edges))].length += 100
+        [tree] = complete_trees([gene], guide, rooted=rooted).values()
+        *others, longest = sorted(naive.edges(tree, rooted).values())
+        assert longest > 97
+        assert max(others) < 4
+
+
+def test_a_long_tip_stays_a_tip():
+    guide = "((A:1,X:1):1,B:1,(C:1,D:1):1);"
+    [tree] = complete_trees(["(A:50,B:1,(C:1,D:1):1);"], guide).values()
+    assert tree.find("A").length >= 48
+
+
+def rewritten(rng, text, factor, rooted):
+    """Scale a tree, and write it from another root, with its children in another order."""
+    tree = naive.node(text)
+    if not rooted:
+        tips = list(tree.tips())
+        tip = tips[rng.integers(len(tips))]
+        node = [tip, *tip.ancestors()][rng.integers(len(tip.ancestors()))]
+        tree = tree.root_at(node, above=node.length * rng.random() or True, branch_attrs=[])
+    for node in list(tree.traverse()):
+        node.length = factor * (node.length or 0)
+        node.children = [node.children[k] for k in rng.permutation(len(node.children))]
+    return str(tree)
+
+
+@pytest.mark.parametrize("rooted", [False, True])
+@pytest.mark.parametrize("given", [False, True])
+@pytest.mark.parametrize("lengths", [[1], [0, 1, 1, 2], np.geomspace(0.01, 10, 999)])
+def test_the_way_of_writing_does_not_matter(rng, lengths, given, rooted):
+    def draw(tips):
+        return simulate.random_tree(rng, tips, lambda: rng.choice(lengths), 0.15)
+
+    for factor in 0.3, 1e-9 / 7, 1e11 / 3:
+        genes = {f"g{k}": draw(some_of(rng, 12, rng.integers(6, 12))) for k in range(8)}
+        guide = draw(12) if given else None
+        first = complete_trees(genes, guide, rooted=rooted)
+        genes = {k: rewritten(rng, genes[k], factor, rooted) for k in reversed(genes)}
+        guide = guide and rewritten(rng, guide, 1 / 7, rooted)
+        for name, tree in complete_trees(genes, guide, rooted=rooted).items():
+            here, there = naive.edges(first[name], rooted), naive.edges(tree, rooted)
+            for split in here.keys() | there.keys():
+                assert there.get(split, 0) / factor == pytest.approx(
+                    here.get(split, 0), abs=1e-9
+                )
+
+
+def test_small_trees_get_a_warning(rng):
+    sizes = {"all": 20, "five": 5, "four": 4}
+    genes = {name: simulate.random_tree(rng, size) for name, size in sizes.items()}
+    with pytest.warns(UserWarning, match="1 tree has fewer than 5 of the 20 taxa: 'four'"):
+        complete_trees(genes)
+    genes = ["((A:1,B:1):1,C:1,D:1);", "((A:1,B:1):1,C:1);"]
+    with pytest.warns(UserWarning, match="fewer than 4 of the 4 taxa: '1'"):
+        complete_trees(genes)
+    with warnings.catch_warnings(action="error"):  # with a root, three taxa have a split
+        complete_trees(genes, rooted=True)
