@@ -38,11 +38,11 @@ def log_map(
     trees : collection of trees
         As for `geodesic_dists`.
     base : tree, optional
-        By default the trees' `frechet_mean`. A given base is pruned and normalized as
-        the trees are; the default one, a mean of normalized trees, is not rescaled.
+        By default the trees' `frechet_mean`. The options act on a given base as on
+        the trees; the default one, a mean of normalized trees, is not rescaled.
     progress, **options
         As for `geodesic_dists`.
-    weights : sequence or mapping of float, optional
+    weights : sequence or mapping of float, or "file", optional
         The weights of the default base, as for `frechet_mean`.
 
     Returns
@@ -69,14 +69,17 @@ def log_map(
     parsed = parse_options(options)
     builder = SampleBuilder(parsed)
     ids = builder.add(trees)
-    shares = parse_weights(weights, ids)
     if base is not None:
         if weights is not None:
             raise ValueError("weights= only shapes the default base; drop it or base=.")
         builder.add({"base": base})
-        shares = np.append(shares, 0)
+    sample = builder.build()
+    if base is None:
+        shares = parse_weights(weights, ids, sample.origins)
+    else:
+        shares = np.append(np.full(len(ids), 1 / len(ids)), 0)
     with compile_notice(progress), progress_bar(progress, None, "geodesics") as advance:
-        packed = pack(builder.build(), parsed)
+        packed = pack(sample, parsed)
         sides, vectors, tips = tangents(packed.forest, shares, base is not None, advance)
     space = packed.space
     columns = list(map(space.label, sides))

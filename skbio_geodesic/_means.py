@@ -1,17 +1,18 @@
 """The Fréchet mean."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, TypeAlias, Unpack
+from typing import Any, Literal, TypeAlias, Unpack
 
 import numpy as np
 from skbio import TreeNode
 
 from skbio_geodesic._compile import Floats
 from skbio_geodesic._mean.search import Seed, find_mean
+from skbio_geodesic._messages import Message, Option, some, warn
 from skbio_geodesic._progress import compile_notice, progress_bar
-from skbio_geodesic._sources import Trees, in_order_of
+from skbio_geodesic._sources import Origin, Trees, in_order_of
 from skbio_geodesic._splits.options import (
     TreeKeywords,
     TreeOptions,
@@ -22,7 +23,9 @@ from skbio_geodesic._splits.packing import pack
 from skbio_geodesic._splits.sample import Sample, collect
 from skbio_geodesic._trees.adapters import to_skbio
 
-Weights: TypeAlias = Iterable[float] | Mapping[Any, float] | None
+Weights: TypeAlias = Iterable[float] | Mapping[Any, float] | Literal["file"] | None
+
+_FROM_FILE = Option("weights", python='weights="file"')
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,9 @@ def frechet_mean(
     ----------
     trees : collection of trees
         As for `geodesic_dists`.
-    weights : sequence or mapping of float, optional
-        A weight of 0 or more for each tree, in order or by id, on any scale.
+    weights : sequence or mapping of float, or "file", optional
+        A weight of 0 or more for each tree, in order or by id, on any scale. "file"
+        takes them from the trees' ``[&W]`` comments. By default all count alike.
     progress, **options
         As for `geodesic_dists`. With `normalize`, the mean itself is not scaled.
     seed : int or numpy.random.Generator, optional
@@ -74,7 +78,7 @@ def frechet_mean(
     Warns
     -----
     UserWarning
-        If it did not converge.
+        If it did not converge, or if unequal ``[&W]`` weights are left unused.
 
     Notes
     -----
@@ -111,7 +115,7 @@ def mean_of(
     progress: bool | None = None,
 ) -> FrechetMean:
     """Find the mean of a sample."""
-    shares = parse_weights(weights, sample.ids)
+    shares = parse_weights(weights, sample.ids, sample.origins)
     with compile_notice(progress), progress_bar(progress, None, "geodesics") as advance:
         packed = pack(sample, options)
         mean = find_mean(packed, shares, seed, advance)
@@ -119,10 +123,21 @@ def mean_of(
     return FrechetMean(tree, mean.variance, mean.converged)
 
 
-def parse_weights(weights: Weights, ids: list[str]) -> Floats:
+def parse_weights(weights: Weights, ids: list[str], origins: Sequence[Origin]) -> Floats:
     """Return a share for each tree; they sum to 1."""
+    written = [origin.weight for origin in origins]
     if weights is None:
+        if len({1 if weight is None else weight for weight in written}) > 1:
+            warn(
+                Message(
+                    "The trees have unequal [&W] weights, which are not used. Pass ",
+                    _FROM_FILE,
+                    " to use them.",
+                )
+            )
         return np.full(len(ids), 1 / len(ids))
+    if isinstance(weights, str):
+        weights = _written_weights(weights, written, ids)
     listed = in_order_of(ids, weights, "weights")
     if not all(isinstance(weight, Real | np.bool_) for weight in listed):
         raise TypeError("weights must be numbers, one for each tree.")
@@ -138,3 +153,18 @@ def parse_weights(weights: Weights, ids: list[str]) -> Floats:
     values /= values.max()
     values /= values.sum()
     return values
+
+
+def _written_weights(choice: str, written: list[float | None], ids: list[str]) -> list[float]:
+    if choice != "file":
+        raise TypeError(f'weights must be "file", or a list with one per tree, not {choice!r}.')
+    lacking = [name for name, weight in zip(ids, written, strict=True) if weight is None]
+    if len(lacking) == len(ids):
+        raise ValueError(
+            Message(
+                "No tree has a weight, such as [&W 0.25]. Add them, or drop ", _FROM_FILE, "."
+            )
+        )
+    if lacking:
+        warn(f"Trees with no [&W] weight get the weight 1: {some(lacking)}.")
+    return [1 if weight is None else weight for weight in written]

@@ -3,7 +3,7 @@
 import contextlib
 import gc
 import os
-import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path, PurePath
@@ -12,15 +12,18 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import pandas as pd
 from skbio import TreeNode
 
-from skbio_geodesic._messages import InPython, Message, message_of, some
+from skbio_geodesic._messages import InPython, Message, message_of, some, warn
 from skbio_geodesic._reading import Record, read_file, read_text
-from skbio_geodesic._trees.adapters import from_dendropy, from_skbio, grafted_tips, to_skbio
-from skbio_geodesic._trees.flat import FlatTree, HoldsFlatTree
+from skbio_geodesic._trees.adapters import from_skbio, grafted_tips, to_skbio
+from skbio_geodesic._trees.flat import FlatTree, HoldsFlatTree, UnusableTreeError
+from skbio_geodesic._trees.libraries import adapter_for, is_of, weight_of
+from skbio_geodesic._trees.networks import hybrid_node, not_a_tree
 
 if TYPE_CHECKING:
     import dendropy
 
-Tree: TypeAlias = "TreeNode | dendropy.Tree | HoldsFlatTree | str | os.PathLike[str]"
+# Any stands for the trees of the libraries that need not be installed.
+Tree: TypeAlias = "TreeNode | dendropy.Tree | HoldsFlatTree | str | os.PathLike[str] | Any"
 Trees: TypeAlias = "Tree | Iterable[Tree] | Mapping[Any, Tree] | IO[Any]"
 
 _COMPRESSED = (".gz", ".bz2", ".xz")
@@ -37,6 +40,7 @@ class Origin(NamedTuple):
     root_known: bool = True
     role: str | None = None  # the argument that held it, if there are several
     grafted: tuple[int, ...] = ()  # the places of the tips that are marked so
+    weight: float | None = None  # from [&W]
 
     def describe(self, name: str) -> str:
         """Point the user to the tree, which they know as `name`."""
@@ -46,7 +50,10 @@ class Origin(NamedTuple):
 
 
 class TreeStream:
-    """The trees of a caller's argument, read once, one at a time."""
+    """The trees of a caller's argument, read once, one at a time.
+
+    Whoever needs no supports but those in labels may turn `supports` off, to save time.
+    """
 
     def __init__(
         self, trees: Trees, burnin: float = 0, thin: int = 1, role: str | None = None
@@ -56,9 +63,10 @@ class TreeStream:
         self._selection: dict[str, Any] = {"burnin": burnin, "thin": thin}
         self._keyed = isinstance(trees, Mapping | pd.Series)
         self.origins: list[Origin] = []
+        self.supports = True
 
     def __iter__(self) -> Iterator[FlatTree]:
-        for number, (label, item) in enumerate(self._items()):
+        for number, label, item in self._items():
             for tree, origin in self._trees_of(item, number, label):
                 self.origins.append(origin._replace(role=self._role) if self._role else origin)
                 yield tree
@@ -73,6 +81,13 @@ class TreeStream:
         position = origin.position if origin.file else len(self.origins) - 1
         return origin.describe(f"tree {origin.label or str(position)!r}")
 
+    def given_ids(self, ids: Iterable[object]) -> list[str]:
+        """Check the ids that a caller gives in place of the trees' own."""
+        of_files = _is_readable(self._trees) or all(origin.file for origin in self.origins)
+        if self._keyed or not of_files:
+            self._require_one_tree_per_item()
+        return list(map(str, one_per_tree(ids, len(self.origins), "ids")))
+
     def ids(self) -> list[str]:
         """Return the id of each tree, once all are read."""
         origins = self.origins
@@ -81,59 +96,65 @@ class TreeStream:
             return [str(origin.label) for origin in origins]
         if all(origin.file for origin in origins):
             return _ids_in_files(origins)
-        if _is_readable(self._trees) or _is_dendropy(self._trees, "TreeList"):
+        if _is_readable(self._trees) or is_of(self._trees, "dendropy", "TreeList"):
             return _labels_or_positions(origins)
         self._require_one_tree_per_item()
         return [str(origin.item) for origin in origins]
 
-    def _items(self) -> Iterable[tuple[str | None, Any]]:
+    def _items(self) -> Iterable[tuple[int, str | None, Any]]:
+        """Return the number, label and content of each part of the argument."""
         trees = self._trees
         if self._keyed:
-            return ((str(key), tree) for key, tree in trees.items())
-        if _is_dendropy(trees, "TreeList"):
-            return ((tree.label, tree) for tree in trees)
+            return ((n, str(key), tree) for n, (key, tree) in enumerate(trees.items()))
+        if is_of(trees, "dendropy", "TreeList"):
+            return ((n, tree.label, tree) for n, tree in enumerate(trees))
+        if is_of(trees, "tskit", "TreeSequence"):
+            return ((tree.index, None, tree) for tree in _local_trees(trees))
         if is_tree_object(trees) or _is_readable(trees):
-            return [(None, trees)]
+            return [(0, None, trees)]
         if isinstance(trees, bytes) or not isinstance(trees, Iterable):
             raise TypeError(
                 f"Expected trees, but got {type(trees).__name__}. Pass an iterable or "
                 "a mapping of trees, Newick text, or a path."
             )
-        return ((None, tree) for tree in trees)
+        return ((n, None, tree) for n, tree in enumerate(trees))
 
     def _trees_of(
         self, item: Any, number: int, label: str | None
     ) -> Iterator[tuple[FlatTree, Origin]]:
-        if isinstance(item, TreeNode):
-            yield from_skbio(item), Origin(number, number, label, grafted=grafted_tips(item))
-        elif _is_dendropy(item, "Tree"):
-            yield from_dendropy(item), Origin(number, number, label)
-        elif isinstance(item, HoldsFlatTree):
+        if isinstance(item, HoldsFlatTree):
             yield item._tree, Origin(number, number, label, root_known=item.rooted)
         elif isinstance(item, FlatTree):
             yield item, Origin(number, number, label)
+        elif is_tree_object(item):
+            origin = Origin(number, number, label, role=self._role, weight=weight_of(item))
+            if isinstance(item, TreeNode):
+                origin = origin._replace(grafted=grafted_tips(item))
+            yield _flattened(item, origin, self.supports), origin
         elif _is_readable(item):
-            file, records = self._read(item, label or str(number))
-            for tree, own_label, position, line in records:
+            file, records = self._records(item, label or str(number))
+            for tree, own_label, position, line, weight in records:
                 name = own_label if label is None else label
-                yield tree, Origin(number, position, name, file, line)
+                yield tree, Origin(number, position, name, file, line, weight=weight)
         else:
             raise TypeError(
-                f"Tree {label or str(number)!r} is of type {type(item).__name__}. Pass "
-                "a TreeNode, a dendropy.Tree, a SplitSet, Newick text or a path."
+                f"Tree {label or str(number)!r} is of type {type(item).__name__}. Pass Newick "
+                "text, a path, a SplitSet, or one tree of scikit-bio, DendroPy, Biopython, "
+                "ETE, toytree, cogent3, TreeSwift or tskit."
             )
 
-    def _read(self, item: Any, name: str) -> tuple[str | None, Iterable[Record]]:
+    def _records(self, item: Any, name: str) -> tuple[str | None, Iterable[Record]]:
+        selection = self._selection | {"supports": self.supports}
         if isinstance(item, str) and not item.strip():
             raise ValueError(f"Tree {name!r} is an empty string; give Newick text or a path.")
         if isinstance(item, str) and is_text(item):
-            records = read_text(item, **self._selection)
+            records = read_text(item, **selection)
             return None, records if item is self._trees else _blame(name, records)
         if isinstance(item, str | os.PathLike):
             path = str(Path(item).expanduser())
-            return path, read_file(path, **self._selection)
+            return path, read_file(path, **selection)
         file = getattr(item, "name", None)
-        return file if isinstance(file, str) else None, read_file(item, **self._selection)
+        return file if isinstance(file, str) else None, read_file(item, **selection)
 
     def _require_one_tree_per_item(self) -> None:
         for item, origins in groupby(self.origins, lambda origin: origin.item):
@@ -151,6 +172,35 @@ class TreeStream:
                 )
 
 
+def _flattened(item: Any, origin: Origin, supports: bool) -> FlatTree:
+    """Flatten a library's tree, unless it is a network that the library took for one."""
+    name = origin.describe(f"tree {origin.label or str(origin.item)!r}")
+    try:
+        tree = adapter(item, supports) if (adapter := adapter_for(item)) else from_skbio(item)
+    except UnusableTreeError as error:
+        raise ValueError(error.about(name)) from None
+    if "#" in "".join(map(str, tree.tips)) and (
+        hybrid := hybrid_node(tree.tips, tree.labels.values())
+    ):
+        raise ValueError(f"The {name} is {not_a_tree(hybrid)}")
+    return tree
+
+
+def _local_trees(sequence: Any) -> Iterator[Any]:
+    """Yield the trees of a tree sequence, but for the stretches of genome that have none."""
+    gaps = []
+    for tree in sequence.trees():
+        if tree.num_edges:
+            yield tree
+        else:
+            gaps.append(str(tree.index))
+    if gaps:
+        warn(
+            f"The tree sequence has no edges at position {some(gaps)}. The other trees keep "
+            "their positions."
+        )
+
+
 def _blame(name: str, records: Iterator[Record]) -> Iterator[Record]:
     """Say which of several texts a reading error is in."""
     try:
@@ -161,7 +211,7 @@ def _blame(name: str, records: Iterator[Record]) -> Iterator[Record]:
 
 def is_tree_object(value: object) -> bool:
     """Tell a lone tree, which may be iterable, from a collection."""
-    return isinstance(value, TreeNode | HoldsFlatTree) or _is_dendropy(value, "Tree")
+    return isinstance(value, TreeNode | HoldsFlatTree) or adapter_for(value) is not None
 
 
 def is_text(value: str) -> bool:
@@ -177,15 +227,15 @@ def _is_readable(value: object) -> bool:
     return isinstance(value, str | os.PathLike) or hasattr(value, "readline")
 
 
-def _is_dendropy(value: object, kind: str) -> bool:
-    # Whoever holds such an object has imported DendroPy, so we need not.
-    return isinstance(value, getattr(sys.modules.get("dendropy"), kind, ()))
-
-
 def _labels_or_positions(origins: Sequence[Origin]) -> list[str]:
     labels = [str(origin.label) for origin in origins if origin.label]
     if len(set(labels)) == len(origins):
         return labels
+    if labels:
+        label, count = Counter(labels).most_common(1)[0]
+        cause = f"the label {label!r} is repeated" if count > 1 else "only some have labels"
+        source = f" of {origins[0].file}" if origins[0].file else ""
+        warn(f"The ids of the trees{source} are their positions, from 0, as {cause}.")
     return [str(origin.position) for origin in origins]
 
 
@@ -295,6 +345,8 @@ def read_trees(source: Trees, *, burnin: float = 0, thin: int = 1) -> dict[str, 
     dict of str to skbio.TreeNode
         The trees in order. Their ids are their labels if all have distinct ones, else
         their positions before burn-in; with several files, ``stem`` or ``stem:id``.
+        A support in a comment becomes its node's ``support``, and ``[&W]`` the root's
+        ``weight``.
 
     Examples
     --------
@@ -305,6 +357,9 @@ def read_trees(source: Trees, *, burnin: float = 0, thin: int = 1) -> dict[str, 
     stream = TreeStream(source, burnin, thin)
     with _collector_paused():
         trees = [to_skbio(tree) for tree in stream]
+    for tree, origin in zip(trees, stream.origins, strict=True):
+        if origin.weight is not None:
+            tree.weight = origin.weight
     ids = stream.ids()
     require_distinct(ids)
     return dict(zip(ids, trees, strict=True))

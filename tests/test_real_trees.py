@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 
 import dendropy
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 from skbio import TreeNode
 
 from skbio_geodesic import (
+    SplitSet,
     complete_trees,
     cross_dists,
     frechet_mean,
@@ -78,6 +80,21 @@ def test_reported_cases(data):
                 stack.enter_context(pytest.warns(UserWarning, match=word))
             found = geodesic_distance(case["tree1"], case["tree2"], **case["options"])
             assert found == pytest.approx(case.get("distance"), rel=1e-12), case["name"]
+
+
+def test_supports_of_real_programs(data):
+    """The expected counts are of what a regular expression finds in the text."""
+    for name, written, threshold in [
+        ("fasttree.nwk", r"\)([0-9.]+):", 0.9),
+        ("raxml_bipartitionsBranchLabels.nwk", r"\[([0-9]+)\]", 70),
+        ("treeannotator_mcc.tree", r"posterior=([0-9.]+)", 0.99),
+    ]:
+        path = data / "formats" / name
+        weak = sum(float(x) < threshold for x in re.findall(written, path.read_text()))
+        whole = SplitSet.from_tree(path, rooted=True)
+        for tree in (path, *read_trees(path).values()):
+            contracted = SplitSet.from_tree(tree, rooted=True, min_support=threshold)
+            assert len(whole.splits) - len(contracted.splits) == weak > 0, name
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,11 @@
 
 import contextlib
 import os
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, cast
 
@@ -13,8 +15,9 @@ from skbio_geodesic._cli.messages import say
 from skbio_geodesic._pairwise.run import Run
 from skbio_geodesic._reading.errors import ReadError
 from skbio_geodesic._reading.opening import text_chunks
+from skbio_geodesic._reading.renames import read_renames
 from skbio_geodesic._sources import TreeStream
-from skbio_geodesic._splits.options import TreeKeywords, TreeOptions, parse_options
+from skbio_geodesic._splits.options import Rename, TreeKeywords, TreeOptions, parse_options
 from skbio_geodesic._writing.outputs import Inputs
 from skbio_geodesic.solvers._pairs import parse_method
 
@@ -26,7 +29,29 @@ def tree_keywords(args: Namespace) -> TreeKeywords:
     """Return the tree options as keyword arguments."""
     keywords: Any = {name: getattr(args, name) for name in TreeKeywords.__annotations__}
     keywords["taxa"] = None if args.taxa is None else read_names(args.taxa, "--taxa")
+    keywords["rename"] = _renaming(args.rename, args.name_pattern)
     return cast("TreeKeywords", keywords)
+
+
+def _renaming(file: str | None, pattern: str | None) -> Rename | None:
+    if pattern is None:
+        return None if file is None else read_renames(file)
+    if file is not None:
+        raise ValueError("--rename and --name-pattern both name the taxa; give one of them.")
+    try:
+        return partial(_taxon_by_pattern, re.compile(pattern))
+    except re.error as error:
+        raise ValueError(
+            f"--name-pattern {pattern!r} is not a regular expression: {error}. For the "
+            "part before the first underscore, use '^[^_]+'."
+        ) from None
+
+
+def _taxon_by_pattern(pattern: re.Pattern[str], name: str) -> str:
+    """Return the first group that took part, else the match, else the whole name."""
+    if not (match := pattern.search(name)):
+        return name
+    return next((group for group in match.groups() if group is not None), match[0])
 
 
 def sources(args: Namespace) -> list[Path | IO[bytes]]:

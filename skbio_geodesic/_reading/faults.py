@@ -14,7 +14,7 @@ from skbio_geodesic._trees.flat import FlatTree
 NUMBER = r"[+-]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?|inf(?:inity)?|nan)"
 # PAML marks a branch with #1 or $1 after its length; HyPhy and pplacer, with {tag}.
 LENGTH = re.compile(
-    rf"(?P<number>{NUMBER})(?:\s*+(?:[#$] ?[0-9.]++|\{{[^{{}}]*+\}}))*+",
+    rf"(?P<number>{NUMBER})(?:\s*+(?:[#$] ?[0-9.]++(?:e[+-]?[0-9]++)?|\{{[^{{}}]*+\}}))*+",
     re.IGNORECASE | re.ASCII,
 )
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from skbio_geodesic._reading.argweaver import argweaver_trees, is_argweaver
 from skbio_geodesic._reading.entries import Entry
 from skbio_geodesic._reading.errors import CutShortError, ReadError, excerpt
 from skbio_geodesic._reading.listing import listed_trees
@@ -35,9 +36,17 @@ _FOREIGN = {
     r"CLUSTAL|# STOCKHOLM|(?i:#mega)": "an alignment. Infer trees from it",
 }
 
+# TNT parts tips by blanks, and trees by *. Other commands may come before its tread.
+_TREAD = re.compile(
+    r"(?:^|;)[ \t]*+tread\b\s*+(?:'[^']*+'\s*+)?\([^,;*]*+(?!,)", re.IGNORECASE | re.MULTILINE
+)
+_TNT_TREE = re.compile(r"(?=[^,;*]*?(?:[^\s(] ++|\))\()[^,:;*]*+[*;]")
+_NETWORK = re.compile(r"<(?:\w+:)?network[\s/>]|\bbegin\s++networks?\s*+;", re.IGNORECASE)
+
 # These look like the title above some trees, until no tree follows.
 _TREELESS = {
     r"\Z": "empty. Check that the program that wrote it has finished",
+    r"NA\b": "NA in place of each tree. Check the program that wrote it",
     r"0\t1\t.*\n0\t0\.0\t": "a distance matrix. Give the trees instead",
     r"\d+[ \t]+\d+.*\n\s*\S": "a PHYLIP alignment. Infer trees from it",
     r"\d+ *\n\s*\S+\s+\d": "a distance matrix. Infer a tree from it",
@@ -63,7 +72,18 @@ def _entries(scanner: Scanner, head: str) -> Iterator[Entry]:
         return nexml_trees(scanner)
     if kind := _recognise(_FOREIGN, head):
         raise ReadError(f"no trees can be read, as it seems to be {kind}.")
-    return nexus_trees(scanner) if _is_nexus(head) else listed_trees(scanner)
+    if _is_nexus(head):
+        return nexus_trees(scanner)
+    if _is_tnt(head):
+        raise ReadError(
+            "no trees can be read, as it seems to be in TNT's tread format. Save them from "
+            "TNT as NEXUS, with its export command."
+        )
+    return argweaver_trees(scanner) if is_argweaver(head) else listed_trees(scanner)
+
+
+def _is_tnt(head: str) -> bool:
+    return bool((_TNT_TREE.match if head.startswith("(") else _TREAD.search)(head))
 
 
 def _is_nexml(head: str) -> bool:
@@ -75,7 +95,9 @@ def _is_nexus(head: str) -> bool:
 
 
 def _no_trees(head: str) -> ReadError:
-    if _is_nexml(head):
+    if _NETWORK.search(head):
+        kind = "a file of networks. Give trees, such as each network's major tree"
+    elif _is_nexml(head):
         kind = "NeXML without a <tree>. Give the file of trees, not of data"
     elif _is_nexus(head):
         kind = "NEXUS without a TREE command. Give the file of trees, not of data"

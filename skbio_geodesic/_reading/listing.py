@@ -5,14 +5,16 @@ from collections.abc import Iterator
 
 from skbio_geodesic._reading.entries import Entry
 from skbio_geodesic._reading.errors import CutShortError, Place, ReadError, excerpt
-from skbio_geodesic._reading.extent import take_tree
+from skbio_geodesic._reading.extent import delimited, recovering, skip_broken_lines, take_tree
 from skbio_geodesic._reading.faults import NUMBER
+from skbio_geodesic._reading.gaps import NO_TREE, Gaps
 from skbio_geodesic._reading.newick import Newick
 from skbio_geodesic._reading.scanner import Scanner
 from skbio_geodesic._reading.syntax import FLAT_COMMENT, QUOTED
+from skbio_geodesic._trees.annotations import weight_in
 
 _TEXT = re.compile(r"[^(\[\n]*")
-_REMARK_LINE = re.compile(r" *#(?!\S*\t)[^\n]*")
+_REMARK_LINE = re.compile(r" *#(?!\S*\t|N/A\b)[^\n]*")
 _LONE_TIP = re.compile(r" *(?:'[^'\n]*+'|(?!:)[^\s(),;'\[]++) *;[ \t]*(?:\n|\Z)")
 _ONE_LINE = re.compile(r"[^\n]*+\s*+\Z")
 _QUOTED_CELL = re.compile(r'(?:[^"]++|"")*+')
@@ -31,46 +33,65 @@ _NOT_A_NAME = re.compile(rf"{NUMBER}|NA", re.IGNORECASE)
 
 def listed_trees(scanner: Scanner) -> Iterator[Entry]:
     """Find each tree, and the name that it has in its row."""
-    while scanner.peek():
-        if _sees_lone_tip(scanner):
-            yield _entry(take_tree(scanner), None)
-        scanner.take(_REMARK_LINE)
-        lead = _take_lead(scanner)
-        while scanner.peek() == "(":
-            in_quotes = lead.endswith('"') and lead.count('"') % 2
-            newick = _take_quoted_tree(scanner) if in_quotes else take_tree(scanner)
-            trail = scanner.sees(_LAST_CELLS)
-            label = _label(lead[:-1] if in_quotes else lead, trail[0] if trail else "")
-            yield _entry(newick, label)
-            lead = _take_lead(scanner)
-        scanner.take_character()
+    return recovering(scanner, _Rows(scanner).read_next, skip_broken_lines)
 
 
-def _entry(newick: Newick, label: str | None) -> Entry:
-    return Entry(newick.parse, label, newick.place.line)
+class _Rows:
+    """Reads up to the next tree or the end of a line, whichever comes first."""
+
+    def __init__(self, scanner: Scanner) -> None:
+        self._scanner = scanner
+        self._gaps = Gaps()
+        self._weight: float | None = None  # which may be on a line above its tree
+
+    def read_next(self) -> Iterator[Entry]:
+        """Yield the tree, if any, after the gaps that are now known to precede it."""
+        scanner = self._scanner
+        line, starts_row = scanner.place.line, scanner.place.column == 1
+        if starts_row and scanner.peek() != "(":
+            if _sees_lone_tip(scanner):
+                yield self._entry(take_tree(scanner), None)
+            scanner.take(_REMARK_LINE)
+        lead = self._take_lead()
+        if scanner.peek() != "(":
+            scanner.take_character()
+            yield from map(Entry.absent, self._gaps.after_row(lead, line) if starts_row else ())
+            return
+        yield from map(Entry.absent, self._gaps.before_tree(lead) if starts_row else ())
+        in_quotes = lead.endswith('"') and lead.count('"') % 2
+        newick = _take_quoted_tree(scanner) if in_quotes else take_tree(scanner)
+        trail = scanner.sees(_LAST_CELLS)
+        label = _label(lead[:-1] if in_quotes else lead, trail[0] if trail else "")
+        if scanner.peek() == "\n":
+            scanner.take_character()
+        yield self._entry(newick, label)
+
+    def _entry(self, newick: Newick, label: str | None) -> Entry:
+        weight, self._weight = self._weight, None
+        return Entry(newick.parse, label, newick.place.line, weight, newick.state)
+
+    def _take_lead(self) -> str:
+        """Take all before the next tree or the line's end, and return it less comments."""
+        scanner = self._scanner
+        place = scanner.place
+        pieces = [scanner.take(_TEXT)]
+        outside = pieces.copy()
+        while scanner.peek() == "[" or _sees_aside(scanner, pieces[-1]):
+            if scanner.peek() != "[":
+                pieces.append(scanner.take(_GROUP))
+            elif (weight := weight_in(scanner.take_comment())) is not None:
+                self._weight = weight
+            pieces.append(scanner.take(_TEXT))
+            outside.append(pieces[-1])
+        _reject_debris("".join(outside), place)
+        return "".join(pieces)
 
 
 def _sees_lone_tip(scanner: Scanner) -> bool:
     """Recognise a tree such as ``A;``, unless it could be a title above others."""
-    if not scanner.sees(_LONE_TIP):
+    if not (tip := scanner.sees(_LONE_TIP)) or NO_TREE.fullmatch(tip[0]):
         return False
     return scanner.place.line > 1 or bool(scanner.sees(_ONE_LINE))
-
-
-def _take_lead(scanner: Scanner) -> str:
-    """Take all before the next tree or the line's end, and return it less comments."""
-    place = scanner.place
-    pieces = [scanner.take(_TEXT)]
-    outside = pieces.copy()
-    while scanner.peek() == "[" or _sees_aside(scanner, pieces[-1]):
-        if scanner.peek() == "[":
-            scanner.skip_comment()
-        else:
-            pieces.append(scanner.take(_GROUP))
-        pieces.append(scanner.take(_TEXT))
-        outside.append(pieces[-1])
-    _reject_debris("".join(outside), place)
-    return "".join(pieces)
 
 
 def _sees_aside(scanner: Scanner, before: str) -> bool:
@@ -105,11 +126,13 @@ def _take_quoted_tree(scanner: Scanner) -> Newick:
         if "\n" not in cell.strip():
             raise CutShortError(place)
         raise ReadError('this cell is never closed. Add the missing "', place)
-    return Newick(cell.replace('""', '"').rstrip().removesuffix(";"), place)
+    return delimited(Newick(cell.replace('""', '"').rstrip().removesuffix(";"), place))
 
 
 def _label(lead: str, trail: str) -> str | None:
     """Choose a tree's name: the first word in its row, or else a leading counter."""
+    if not lead and not trail:
+        return None
     before = _cells(lead)
     for cell in before + _cells(trail):
         if not _NOT_A_NAME.fullmatch(cell):

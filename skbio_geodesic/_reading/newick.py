@@ -3,10 +3,12 @@
 import re
 from typing import NamedTuple
 
-from skbio_geodesic._reading import faults
+from skbio_geodesic._reading import dialects, faults
+from skbio_geodesic._reading.entries import State
 from skbio_geodesic._reading.errors import Place, ReadError
 from skbio_geodesic._reading.syntax import hidden_spans, restore, simplify
 from skbio_geodesic._trees.flat import FlatTree
+from skbio_geodesic._trees.networks import not_a_tree
 
 _PUNCTUATION = re.compile(r"([(),:])")
 _NARROWEST_WRAP = 10
@@ -18,20 +20,42 @@ class Newick(NamedTuple):
     text: str
     place: Place
 
-    def parse(self) -> FlatTree:
+    @property
+    def state(self) -> State:
+        """How it looks at a glance."""
+        text = self.text
+        return (
+            State.SUSPECT if text.count("(") != text.count(")") or "\0" in text else State.WHOLE
+        )
+
+    def parse(self, supports: bool = False) -> FlatTree:
         """Build the tree, or raise a `ReadError` that points at its fault."""
+        if (
+            "{" in self.text
+            and (text := dialects.with_summed_histories(self.text)) != self.text
+        ):
+            return Newick(text, self.place).parse(supports)
         if (zero := self.text.find("\0")) >= 0:
             raise ReadError(
                 "the tree holds zero bytes, so the file is damaged. Copy it again.",
                 self.place.after(self.text[:zero]),
             )
         plain, quoted = _simplified(self.text)
+        if hybrid := dialects.hybrid_in(self.text, plain):
+            raise ReadError(
+                f"this is {not_a_tree(restore(hybrid, quoted))} If it is a name, quote it.",
+                self.place,
+            )
         try:
             tree = _build(plain)
         except ValueError:
             raise self._error(plain, faults.in_structure(plain, quoted)) from None
         if fault := faults.in_names(tree, plain, quoted):
             raise self._error(plain, fault)
+        if supports:
+            tree = tree._replace(
+                supports=dialects.supports_in_comments(self.text, tree.parents)
+            )
         return _with_quoted_names(tree, quoted) if quoted else tree
 
     def place_of_tip(self, tip: int) -> Place:
@@ -64,7 +88,8 @@ def _simplified(text: str) -> tuple[str, dict[str, str]]:
     plain, quoted = simplify(text)
     if "\n" in plain and _is_wrapped(text):
         plain, quoted = simplify(text.replace("\n", ""))
-    return _tighten(plain), quoted
+    plain = _tighten(plain)
+    return dialects.without_thetas(plain) if "#" in plain else plain, quoted
 
 
 def _is_wrapped(text: str) -> bool:

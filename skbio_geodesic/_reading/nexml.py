@@ -42,7 +42,7 @@ class _Graph(NamedTuple):
     edges: list[_Element]
     taxa: dict[str, str]  # names by id
 
-    def parse(self) -> FlatTree:
+    def parse(self, _supports: bool) -> FlatTree:
         children, lengths, root = self._connect()
         order, parents = preorder(children, root)
         if len(order) < len(self.nodes):

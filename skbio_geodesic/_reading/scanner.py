@@ -31,7 +31,17 @@ class Scanner:
         self._exhausted = False
         self._text = "\n"  # patterns may look one character back
         self._start = 1
+        self._mark: tuple[int, Place] | None = None
         self._refill()
+
+    def mark(self) -> None:
+        """Hold on to the text from here, until the next mark."""
+        self._mark = self._start, self.place
+
+    def rewind(self) -> None:
+        """Go back to the mark."""
+        if self._mark:
+            self._start, self.place = self._mark
 
     def peek(self, size: int = 1) -> str:
         """Return the next characters, up to `LOOKAHEAD` of them."""
@@ -58,16 +68,18 @@ class Scanner:
 
         return self._take(find_end)
 
-    def skip_comment(self) -> None:
-        """Pass over the comment that comes next."""
-        self._take(comment_end)
+    def take_comment(self) -> str:
+        """Take the comment that comes next."""
+        return self._take(comment_end)
 
-    def skip_space(self) -> None:
-        """Pass over white space and comments."""
+    def skip_space(self) -> str:
+        """Pass over white space and comments, and return the comments."""
+        comments = []
         self.take(SPACE)
         while self.peek() == "[":
-            self.skip_comment()
+            comments.append(self.take_comment())
             self.take(SPACE)
+        return "".join(comments)
 
     def _take(self, find_end: Callable[[str, int], int | None]) -> str:
         """Take a piece. `find_end` gives None if a quote or comment is still open."""
@@ -84,7 +96,8 @@ class Scanner:
 
     def _refill(self) -> None:
         """Double the unread text, so that scanning it anew takes linear time in all."""
-        pieces = [self._text[self._start - 1 :]]
+        dropped = (self._mark[0] if self._mark else self._start) - 1
+        pieces = [self._text[dropped:]]
         wanted = max(len(pieces[0]), 2 * LOOKAHEAD)
         try:
             while wanted > 0:
@@ -93,7 +106,8 @@ class Scanner:
         except (StopIteration, EOFError) as end:
             self._exhausted = True
             self.truncated = isinstance(end, EOFError)
-        self._text, self._start = "".join(pieces), 1
+        self._text, self._start = "".join(pieces), self._start - dropped
+        self._mark = self._mark and (1, self._mark[1])
 
     def _unclosed(self) -> ReadError:
         opening = find_stop(self._text, self._start, "")

@@ -9,8 +9,10 @@ _IN_WORD = r"[^\s(),:;=\]]"
 _OPENING_QUOTE = rf"'(?<!{_IN_WORD}')"
 QUOTED = rf"""{_OPENING_QUOTE}(?:[^']++|'')*+'|"(?<!{_IN_WORD}")[^"\n]*+\""""
 
-# The value in [&note="a]b"], whose brackets do not count.
-_VALUE = r'"(?<=[={,]")[^"\n]*+"(?=[,:}\]])'
+# The value in [&note="a]b"], whose brackets do not count. If they lead out of a comment,
+# along the tree and into another, as in [&a="]:1,B[&a="], the quotes are lone ones.
+_ALONG_THE_TREE = r'[^"\n\[\](),:;]*+[(),:;][^"\n\[]*+\['
+_VALUE = rf'"(?<=[={{,]")(?:[^"\n\]]++|\](?!{_ALONG_THE_TREE}))*+"(?=[,:}}\]])'
 FLAT_COMMENT = rf'\[[^\[\]"]*+(?:(?:{_VALUE}|")[^\[\]"]*+)*+\]'
 
 _FLAT_COMMENTS = re.compile(FLAT_COMMENT)

@@ -1,7 +1,6 @@
 """A collection of trees held in a few arrays, with their tips matched to taxa."""
 
 from array import array
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -10,17 +9,11 @@ import numpy as np
 import pandas as pd
 
 from skbio_geodesic._compile import Flags, Floats, Ints
-from skbio_geodesic._sources import (
-    Origin,
-    Tree,
-    Trees,
-    TreeStream,
-    one_per_tree,
-    require_distinct,
-)
-from skbio_geodesic._splits.options import TreeOptions
-from skbio_geodesic._trees.flat import FlatTree
-from skbio_geodesic._trees.names import taxon_key
+from skbio_geodesic._sources import Origin, Tree, Trees, TreeStream, require_distinct
+from skbio_geodesic._splits.naming import TaxonNumbers
+from skbio_geodesic._splits.options import Rename, TreeOptions, parse_options
+from skbio_geodesic._splits.support import Contraction
+from skbio_geodesic._trees.flat import FlatTree, UnusableTreeError
 
 
 class Nodes(NamedTuple):
@@ -38,7 +31,7 @@ class Nodes(NamedTuple):
 
 @dataclass(frozen=True)
 class Sample:
-    """Trees as they were given, with no node objects kept alive."""
+    """Trees as given, but renamed and contracted, with no node objects kept alive."""
 
     ids: list[str]
     origins: list[Origin]
@@ -46,7 +39,9 @@ class Sample:
     nodes: Nodes
     missing: Flags  # the nodes that have no length; theirs reads 0
     grafted: Flags  # by node: the tips that completion added, which are no evidence
-    written: list[FlatTree] | None = None  # on request, with their own names and labels
+    written: list[FlatTree] | None = (
+        None  # on request, with the input's own names, labels and supports
+    )
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -121,32 +116,17 @@ class Sample:
         )
 
 
-class _Taxa(dict[Any, int]):
-    """The number of the taxon that each spelling means."""
-
-    def __init__(self) -> None:
-        self.by_key: dict[str, int] = {}
-        self.spellings: list[str] = []
-
-    def __missing__(self, name: object) -> int:
-        if name is None or not str(name).strip():
-            raise ValueError("a tip with no name. Name it, or remove it")
-        number = self.by_key.setdefault(taxon_key(str(name)), len(self.by_key))
-        if number == len(self.spellings):
-            self.spellings.append(str(name))
-        self[name] = number
-        return number
-
-
 class SampleBuilder:
     """Gathers the trees of one or more arguments into a sample."""
 
     def __init__(self, options: TreeOptions, keep_written: bool = False) -> None:
-        self._options = options
+        self._contraction = None
+        if options.min_support is not None:
+            self._contraction = Contraction(options.min_support, options.rooted)
         self._written: list[FlatTree] | None = [] if keep_written else None
         self._ids: list[str] = []
         self._origins: list[Origin] = []
-        self._taxa = _Taxa()
+        self._taxa = TaxonNumbers(options.rename)
         self._offsets = [0]
         self._parents = array("i")
         self._lengths = array("d")
@@ -154,30 +134,36 @@ class SampleBuilder:
         self._missing = array("q")
 
     def add(
-        self, trees: Trees, ids: Iterable[object] | None = None, role: str | None = None
+        self,
+        trees: Trees,
+        ids: Iterable[object] | None = None,
+        role: str | None = None,
+        contract: bool = True,
     ) -> list[str]:
-        """Take in a collection, and return its ids. Messages call it by its `role`."""
+        """Take in a collection, and return its ids.
+
+        Messages call it by its `role`. Without `contract`, `min_support` passes it over.
+        """
         stream = trees if isinstance(trees, TreeStream) else TreeStream(trees, role=role)
+        contraction = self._contraction if contract else None
+        stream.supports = bool(contraction) or self._written is not None
         for tree in stream:
-            try:
-                self._add_tree(tree)
-            except ValueError as error:
-                raise ValueError(f"The {stream.latest()} has {error}.") from None
             if self._written is not None:
                 self._written.append(tree)
-        names = stream.ids()
-        if ids is not None:
-            names = list(map(str, one_per_tree(ids, len(names), "ids")))
+            if contraction:
+                tree = tree._replace(lengths=contraction.lengths(tree, len(self._offsets) - 1))
+            try:
+                self._add_tree(tree)
+            except UnusableTreeError as error:
+                raise ValueError(error.about(stream.latest())) from error.__cause__
+        names = stream.ids() if ids is None else stream.given_ids(ids)
         require_distinct(names)
         self._ids += names
         self._origins += stream.origins
         return names
 
     def _add_tree(self, tree: FlatTree) -> None:
-        taxa = list(map(self._taxa.__getitem__, tree.tips))
-        if len(set(taxa)) < len(taxa):
-            name = self._taxa.spellings[Counter(taxa).most_common(1)[0][0]]
-            raise ValueError(f"more than one tip named {name!r}. Rename or remove the copies")
+        taxa = self._taxa.of(tree.tips)
         lengths: list[Any] = [0.0, *tree.lengths[1:]]
         try:
             self._lengths.fromlist(lengths)
@@ -194,7 +180,7 @@ class SampleBuilder:
             try:
                 self._lengths.append(0.0 if length is None else length)
             except TypeError:
-                raise ValueError(f"the length {length!r}. Make it a number") from None
+                raise UnusableTreeError(f"the length {length!r}. Make it a number") from None
 
     def build(self) -> Sample:
         """Return the sample of all trees taken in."""
@@ -214,7 +200,10 @@ class SampleBuilder:
             if origin.grafted:
                 tips = np.flatnonzero(is_tip[nodes.of(tree)])
                 grafted[nodes.of(tree)][tips[list(origin.grafted)]] = True
-        return Sample(self._ids, self._origins, names, nodes, missing, grafted, self._written)
+        sample = Sample(self._ids, self._origins, names, nodes, missing, grafted, self._written)
+        if self._contraction:
+            self._contraction.check(sample.describe)
+        return sample
 
 
 def collect(
@@ -234,13 +223,15 @@ def collect_pair(tree1: Tree, tree2: Tree, options: TreeOptions) -> Sample:
     return collect({"tree1": tree1, "tree2": tree2}, options)
 
 
-def taxon_coverage(trees: Trees) -> pd.DataFrame:
+def taxon_coverage(trees: Trees, *, rename: Rename | None = None) -> pd.DataFrame:
     """Tabulate which trees have which taxa.
 
     Parameters
     ----------
     trees : collection of trees
         As for `geodesic_dists`. They need no branch lengths.
+    rename : mapping or function, optional
+        From a tip's name to its taxon.
 
     Returns
     -------
@@ -254,5 +245,5 @@ def taxon_coverage(trees: Trees) -> pd.DataFrame:
     gene1   True  True  True  False
     gene2  False  True  True   True
     """
-    sample = collect(trees, TreeOptions())
+    sample = collect(trees, parse_options({"rename": rename}))
     return pd.DataFrame(sample.coverage(), index=sample.ids, columns=sample.taxa)

@@ -118,9 +118,23 @@ class SplitSet(HoldsFlatTree):
         """Return the tree as a new scikit-bio `TreeNode`."""
         return to_skbio(self._tree)
 
-    def to_dendropy(self) -> "dendropy.Tree":
-        """Return the tree as a new `dendropy.Tree`, in a namespace of its own."""
-        return to_dendropy(self._tree, rooted=self.rooted)
+    def to_dendropy(
+        self, taxon_namespace: "dendropy.TaxonNamespace | None" = None
+    ) -> "dendropy.Tree":
+        """Return the tree as a new `dendropy.Tree`.
+
+        Parameters
+        ----------
+        taxon_namespace : dendropy.TaxonNamespace, optional
+            That of the trees with which DendroPy is to compare it. Its taxa are reused,
+            with ``_`` matching a space, and those that it lacks are added. By default,
+            a new one.
+
+        Returns
+        -------
+        dendropy.Tree
+        """
+        return to_dendropy(self._tree, rooted=self.rooted, namespace=taxon_namespace)
 
     def _identity(self) -> tuple[Any, ...]:
         parents, lengths, tips, *_ = self._tree

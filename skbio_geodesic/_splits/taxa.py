@@ -4,6 +4,7 @@ import numpy as np
 
 from skbio_geodesic._compile import Flags
 from skbio_geodesic._messages import COMPLETE, PAIRWISE, InPython, Message, Option, some, warn
+from skbio_geodesic._splits.naming import RENAME
 from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._splits.sample import Sample
 from skbio_geodesic._trees.names import near_misses, taxon_key
@@ -23,6 +24,7 @@ def chosen_taxa(sample: Sample, options: TreeOptions) -> Flags:
                 Option("taxa"),
                 f" names {some(unknown)}, which no tree has; correct or "
                 f"remove these names.{near_misses(unknown, sample.taxa)}",
+                naming_hint(sample),
             )
         )
     if len(wanted) < min(options.fewest_taxa, len(keys)):
@@ -43,6 +45,18 @@ def in_every_tree(sample: Sample) -> Flags:
     return everywhere
 
 
+def naming_hint(sample: Sample) -> str:
+    """Return a sentence to end an error with, if the tips seem to be named by gene."""
+    if len(sample) < 2 or (sample.nodes.taxa >= 0).sum() > len(sample.taxa):
+        return ""
+    return Message(
+        f" No name is in two trees: if tips such as {sample.taxa[0]!r} are named by gene, "
+        "give their taxa with ",
+        RENAME,
+        ".",
+    )
+
+
 def shared_taxa(sample: Sample, options: TreeOptions) -> Flags:
     """Mark the chosen taxa that all trees have, and warn of the others."""
     chosen = chosen_taxa(sample, options)
@@ -55,8 +69,6 @@ def shared_taxa(sample: Sample, options: TreeOptions) -> Flags:
         counts = np.add.reduceat(
             np.append(chosen, False)[sample.nodes.taxa], sample.nodes.offsets[:-1]
         )
-        if not (np.bincount(sample.nodes.taxa + 1)[1:] > 1).any():
-            hint += " No name is in two trees, so check how the tips are named."
         raise ValueError(
             Message(
                 f"Only {shared.sum()} of the {chosen.sum():,} taxa are in all {len(sample):,} "
@@ -67,6 +79,7 @@ def shared_taxa(sample: Sample, options: TreeOptions) -> Flags:
                 ", or, for a distance matrix, prune pair by pair with ",
                 PAIRWISE,
                 f".{hint}",
+                naming_hint(sample),
             )
         )
     warn(
@@ -109,6 +122,7 @@ def check_pairs(
                 ", which ",
                 PAIRWISE,
                 f" cannot compare.{hint}",
+                naming_hint(sample),
             )
         )
     warn(

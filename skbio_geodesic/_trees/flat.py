@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from skbio_geodesic._messages import Message, message_of
+
 
 class FlatTree(NamedTuple):
     """A tree as written, unchecked, with its nodes numbered in preorder.
@@ -15,7 +17,7 @@ class FlatTree(NamedTuple):
     lengths: list[float | None]  # of the edge above each node
     tips: list[str | None]  # the tips' names, left to right
     labels: dict[int, str]  # of the internal nodes that have one
-    supports: Mapping[int, float] = {}  # of the edge above a node, if not in its label
+    supports: Mapping[int, float] = {}  # of the edge above a node; overrides its label
 
     def tip_nodes(self) -> list[int]:
         """Return the node of each tip, left to right."""
@@ -39,6 +41,14 @@ def preorder(children: Sequence[Sequence[int]], root: int) -> tuple[list[int], l
         nodes.append(node)
         parents.append(parent)
     return nodes, parents
+
+
+class UnusableTreeError(Exception):
+    """What a tree has that it must not, raised where the tree's name is not known."""
+
+    def about(self, tree: str) -> Message:
+        """Put it in a sentence."""
+        return Message(f"The {tree} has ", message_of(self), ".")
 
 
 class HoldsFlatTree(ABC):

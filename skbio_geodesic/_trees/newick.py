@@ -8,15 +8,30 @@ _PLAIN_NAME = re.compile(r"[\w.][\w.|/-]*", re.ASCII)
 
 
 def quote(name: str) -> str:
-    """Quote a name unless every Newick reader takes it bare."""
-    return name if _PLAIN_NAME.fullmatch(name) else "'" + name.replace("'", "''") + "'"
+    """Quote a name unless it is a plain word."""
+    return name if _PLAIN_NAME.fullmatch(name) else _in_quotes(name)
+
+
+def _in_quotes(name: str) -> str:
+    return "'" + name.replace("'", "''") + "'"
+
+
+def _written(name: str | None) -> str:
+    """Quote an underscore too, which DendroPy and scikit-bio would read as a space."""
+    if not name:
+        return ""
+    return _in_quotes(name) if "_" in name else quote(name)
 
 
 def to_newick(tree: FlatTree) -> str:
-    """Write a tree, with its lengths at full precision."""
+    """Write a tree, with its supports, and its lengths at full precision."""
+    names = list(map(_written, tree.names()))
+    for node, support in tree.supports.items():
+        number = repr(float(support)).removesuffix(".0")
+        names[node] += f"[&support={number}]" if names[node] else number
     endings = [
-        (quote(name) if name else "") + ("" if length is None else f":{float(length)!r}")
-        for name, length in zip(tree.names(), tree.lengths, strict=True)
+        name if length is None else f"{name}:{float(length)!r}"
+        for name, length in zip(names, tree.lengths, strict=True)
     ]
     pieces = []
     for node, next_parent in enumerate([*tree.parents[1:], -1]):

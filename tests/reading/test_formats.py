@@ -85,6 +85,45 @@ EDGES = (
         "begin taxa; title c; taxlabels X Y Z; end;"
         f"begin trees; link taxa = A_b; tree t = {KEYED};",
         nexml(NODES, EDGES),
+        # BPP
+        "((A #0.01: 1, B #0.02: 2) #0.03: 3, C #0.01: 4) #0.04; 3",
+        "((A#1e-3:1,'B' #2.5E-3:2)#0.03:3,C:4)#1.5;",
+        "((A #0.01: 1, B #.02: 2): 3, C: 4 #1e-3);",
+        f"{TREES}translate 1 A, 2 B, 3 C; tree t = ((1 #0.1: 1, 2: 2) #0.1: 3, 3: 4);",
+        # SIMMAP
+        "((A:{0,1},B:{1,0.5:0,15e-1}):{0,1:1,1:0,1},C:4);",
+        "((A: {trunk-ground, 0.25 : twig, 0.75},B:[x]{a,2}):{a,3},'C':{a b,4});",
+        "#NEXUS begin smptrees; translate 1 A, 2 B, 3 C;"
+        "tree * t = [&R] ((1:{0,1},2:[&map={0,1,1}]2):{0,3},3:{1,4});",
+        # ARGweaver
+        "NAMES\tC\tA\tB\nREGION\tchr\t1\t9\n"
+        "TREE\t1\t9\t((1:1[&&NHX:age=0],2:2)3:3,0:4)4[&&NHX:age=4];\nSPR\t9\t1\t0.5\t2\t1\n",
+        "# run 1\nNAMES C A B\nTREE 1 9 ((1:1,2:2)3:3,0:4)4;",
+        # Case
+        f"{TAXA}begin trees; tree t = ((a:1,b:2):3,'c':4);",
+        f"{TAXA}begin trees; translate 1 a, 2 b, 3 c; tree t = {KEYED};",
+        f"{TREES}translate t1 A, T2 B, t3 C; tree t = ((T1:1,t2:2):3,c:4);",
+        # Lone quotes
+        '((A[&a="]:1,B[&a="]:2):3,C:4);',
+        '((A[&a="5]:1[&b=2"],B:2)[x="]:3,C[&c={1,"}]:4);',
+        '((A[&a="[1],[2]"]:1,B[&b="x],y"]:2):3,C["]:4);',
+        # Rows of a matrix
+        *(
+            f"#NEXUS begin {block};\nend; begin trees; tree t = {KEYED};"
+            for block in [
+                "data; dimensions ntax=3 nchar=2; matrix A AC B AG C AT",
+                "data; dimensions nchar=4 ntax=3; matrix\nA AC\nGT\n'B'\nA C[x\ny]GT\nC ACGT\n",
+                "data; dimensions ntax=3 nchar=2; format interleave; matrix\n"
+                "A G\nB G\nC G\n\nA T\nB T\nC T\n",
+                "DATA; DIMENSIONS NTAX = 3 NCHAR = 2; FORMAT INTERLEAVE=NO; MATRIX\n"
+                "A (0 1)\n1\nB {01}0\nC 00\n",
+                "characters; dimensions newtaxa ntax=3 nchar=2; format datatype=continuous;"
+                "matrix A 0.25 1.5 B 2.25\n1 C 3 4",
+                "characters; dimensions nchar=1; matrix A 0 B 1 C 0",
+                "data; matrix\nA AC\nB AG\nC AT\n",
+                "taxa; taxlabels A B C; end; begin characters; matrix\nC 0\nB 1\nA 0",
+            ]
+        ),
     ],
 )
 def test_one_tree_in_many_spellings(text):
@@ -131,6 +170,21 @@ def test_labels(text, labels):
         ("(A:0,'1',B:2);", ["A", "1", "B"]),
         ("(')\n',B);", [")\n", "B"]),
         ("A;", ["A"]),
+        (
+            "(A#1,B#1,#2,HG2#1#chr1,HG3#1#chr1);",
+            ["A#1", "B#1", "#2", "HG2#1#chr1", "HG3#1#chr1"],
+        ),
+        ("(A#H1,B#H1,A#H2,C#1.2,D #1.2);", ["A#H1", "B#H1", "A#H2", "C#1.2", "D #1.2"]),
+        ("((A #1,B#1)#1,(C,D)#1);", ["A #1", "B#1", "C", "D"]),
+        ("((A)'#H1','#H1','a:{0,1}');", ["A", "#H1", "a:{0,1}"]),
+        ("(NA,None);", ["NA", "None"]),
+        (TREES + "tree t = (a,A);", ["a", "A"]),
+        (TREES + "translate x a, X A; tree t = (X,x,a);", ["A", "a", "a"]),
+        (
+            "#NEXUS begin taxa; taxlabels a A B_b; end; begin trees; (A,a,'b B');",
+            ["A", "a", "B_b"],
+        ),
+        ("NAMES\t1\t0\nTREE\t1\t9\t(0,1)2;", ["1", "0"]),
         ('g,"(A,""B b"")"', ["A", "B b"]),
         (TREES + "translate 1 2, 2 1; tree t = (1,2);", ["2", "1"]),
         (TREES + "translate 1 A_(x), 2 B c; tree t = (1,2);", ["A_(x)", "B c"]),
@@ -151,6 +205,11 @@ def test_a_table_ends_with_its_block():
     assert tips(text) == [["A", "B"], ["x", "y"]]
 
 
+def test_undeclared_nexus_names_take_their_first_spelling():
+    text = TREES + "tree a = (Mus,B); tree b = (MUS,b); tree c = (mus,Mus);"
+    assert tips(text) == [["Mus", "B"], ["Mus", "B"], ["mus", "Mus"]]
+
+
 def test_root_on_lines_of_its_own():
     assert trees("(A,B)\nroot\n:0.5;") == [
         FlatTree([-1, 0, 0], [0.5, None, None], ["A", "B"], {0: "root"})
@@ -166,7 +225,7 @@ def test_lengths_are_not_judged():
 def test_nexml_keeps_a_missing_length_missing():
     (record,) = read_text(nexml(NODES, EDGES.replace(' length="2"', "")))
     assert record.tree.lengths == [None, 3, 1, None, 4]
-    assert record[1:] == ("first", 0, None)
+    assert record[1:] == ("first", 0, None, None)
 
 
 def test_lines():
@@ -216,6 +275,15 @@ def test_lines():
         (TREES + "^tre t = [&U] (A,B);", "does not start with TREE"),
         (TREES + "^tree t (A,B);", "no '='"),
         (TREES + "tree t = ^;", "empty"),
+        ("NAMES\tA\tB\nTREE\t1\t9\t(0,^2)3;", "not in the NAMES line"),
+        ("(A:{0,1:1,2},B:^x);", "'x' is not a branch length"),
+        ("^((A,(B)#H1),(#H1,C));", "network"),
+        ("^((A,(B)x#LGT2:1::0.7),(x##LGT2:1::0.3,C));", "network"),
+        ("^((A,B#R1),(#R1,C));", "network"),
+        ("^((A,(B)Z#1),(Z#1,C));", "network"),
+        ("^((A,(B)#1),(#1,C));", "network"),
+        ("^((A,(B)H[&phi=0.3])S,(H[&tau-parent=no],C)T);", "network"),
+        (TREES + "translate 1 A; tree t = ^((1)#H1[&gamma=0.4],#H1);", "network"),
         (nexml(NODES, "^" + EDGES.replace('h="1"', 'h="0,5"')), "not a branch length"),
         (nexml("^" + NODES.replace('"A"', '"z"'), EDGES), "no <otu>"),
     ],
@@ -247,6 +315,13 @@ def test_errors_point_at_the_fault(marked, words):
         ("\x1b[1m(A,B);", "colour codes"),
         ("version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
         ("((A,B),C", "no complete tree"),
+        ("NA\nNA\n", "NA in place of each tree"),
+        (TREES + "tree a = ((A,B\nend;", "no tree to read"),
+        ("tread 'a, b'\n(A (B C ))*\n(B (A C ));\nproc-;", "TNT"),
+        ("mxram 100;\nTREAD\n(0 (1 2 ));", "TNT"),
+        ("(A (B (C D )))*\n(A (C (B D )));", "TNT"),
+        ("#NEXUS begin networks; network n = ((A)#H1,#H1); end;", "networks"),
+        ("<nexml><network/></nexml>", "networks"),
         ('<!DOCTYPE x [<!ENTITY a "b">]><nexml>&a;</nexml>', "DOCTYPE"),
         ("<nexml><a></b></nexml>", "XML is broken"),
         (nexml(NODES + '<node id="6"/>', EDGES), "do not form one tree"),

@@ -12,8 +12,8 @@ import dendropy
 import pytest
 
 from skbio_geodesic._reading import read_file, read_text
-from skbio_geodesic._trees.adapters import from_dendropy
 from skbio_geodesic._trees.flat import FlatTree, preorder
+from skbio_geodesic._trees.libraries import from_dendropy
 from skbio_geodesic._trees.newick import quote, to_newick
 
 AWKWARD = "aB1_ \t\n'\"()[]{},:;=#&<>\\é中"
@@ -87,7 +87,7 @@ def test_agreement_with_dendropy(schema, options):
     names = [f"t{number}_{random_name(rng, 'ab_()[],:;')}" for number in range(12)]
     source = "\n".join(to_newick(random_tree(rng, names)) for _ in range(20))
     theirs = dendropy.TreeList.get(data=source, schema="newick", preserve_underscores=True)
-    expected = list(map(from_dendropy, theirs))
+    expected = [from_dendropy(tree, False) for tree in theirs]
     assert trees(source) == expected
     assert trees(theirs.as_string(schema, **options)) == expected
 
@@ -108,7 +108,7 @@ def damage(rng, content):
     return damaged
 
 
-@pytest.mark.filterwarnings("ignore:.*half.written")
+@pytest.mark.filterwarnings("ignore:.*(half.written|keep their positions|new header)")
 @pytest.mark.parametrize("sample", SAMPLES, ids=["newick", "table", "nexus", "nexml"])
 def test_damage_gives_trees_or_a_value_error(sample):
     rng = random.Random(4)

@@ -11,7 +11,7 @@ import dendropy
 import numpy as np
 import pytest
 from scipy.cluster.hierarchy import linkage
-from skbio import DistanceMatrix
+from skbio import DistanceMatrix, TreeNode
 from skbio.stats.distance import mantel, permanova
 from skbio.stats.ordination import pcoa
 from skbio.tree import nj, wrf_dists
@@ -176,7 +176,11 @@ def test_ids(tmp_path):
     assert geodesic_dists(mixed).ids == ("0", "1", "2", "3")
     assert geodesic_dists({7: AB, "b": AC}).ids == ("7", "b")
     assert geodesic_dists(dendropy.TreeList.get(data=NEXUS, schema="nexus")).ids == tuple("xyz")
-    assert geodesic_dists(NEXUS.replace("z =", "x =")).ids == ("0", "1", "2")
+    with pytest.warns(UserWarning, match="positions, from 0, as the label 'x' is repeated"):
+        assert geodesic_dists(NEXUS.replace("z =", "x =")).ids == ("0", "1", "2")
+    with pytest.warns(UserWarning, match="only some have labels"):
+        assert geodesic_dists(NEXUS.replace("z =", "=")).ids == ("0", "1", "2")
+    assert geodesic_dists(NEXUS.replace("z =", "x ="), ids=[*"pqr"]).ids == tuple("pqr")
     assert geodesic_dists(io.StringIO(NEXUS), ids=range(3, 6)).ids == ("3", "4", "5")
     assert geodesic_dists(map(io.StringIO, [AB, AC])).ids == ("0", "1")
     for bad, message in (["p"], "1 ids for 2 trees"), ([1, "1"], "'1' is repeated"):
@@ -242,7 +246,9 @@ def test_names_written_to_newick_stay_names():
     names = ["it's (a), b: c;", "[x] y", "=1+1", "Homo_sapiens"]
     for tip, name in zip(tree.tips(), names, strict=True):
         tip.name = name
-    written = naive.node(to_newick(from_skbio(tree)))
+    text = to_newick(from_skbio(tree))
+    written = TreeNode.read([text])
+    assert [tip.taxon.label for tip in dendro(text).leaf_nodes()] == names
     assert [tip.name for tip in written.tips()] == names
     np.testing.assert_equal(
         [node.length for node in written.postorder()], [1, 1, 3, 1, 1, None]

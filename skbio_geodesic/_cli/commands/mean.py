@@ -13,6 +13,6 @@ def run(args: Namespace) -> None:
     """Write the Fréchet mean."""
     with open_output(args.output, input_files(args)) as file:
         loaded = read(args)
-        mean = mean_of(loaded.sample, loaded.options)
+        mean = mean_of(loaded.sample, loaded.options, "file" if args.weights else None)
         say(f"The variance around the mean is {mean.variance:.10g}.")
         write_trees(file, [mean.tree])
