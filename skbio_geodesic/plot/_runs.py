@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from skbio_geodesic._analysis.ordination import ordinate
 from skbio_geodesic._analysis.runs import RunDiagnosis
 from skbio_geodesic._analysis.runs.findings import Findings, View
 from skbio_geodesic.plot._style import (
@@ -87,23 +88,23 @@ def _marker(part: int) -> str:
 
 def _traces(ax: Axes, found: Findings, view: View) -> None:
     kept = []
-    for k, (run, mixing) in enumerate(zip(found.runs, view.mixing, strict=True)):
+    for k, (run, trace) in enumerate(zip(found.runs, view.traces, strict=True)):
         early = slice(run.cut + 1)
-        ax.plot(run.positions[early], mixing.trace[early], color=_colour(k), lw=0.8, alpha=0.3)
+        ax.plot(run.positions[early], trace[early], color=_colour(k), lw=0.8, alpha=0.3)
         pieces = np.array_split(
-            np.arange(run.cut, len(mixing.trace)), len(found.parts) // len(found.runs)
+            np.arange(run.cut, len(trace)), len(found.parts) // len(found.runs)
         )
         for part, trees in enumerate(pieces, k):
             ax.plot(
                 run.positions[trees],
-                mixing.trace[trees],
+                trace[trees],
                 color=_colour(part),
                 lw=0.7,
                 alpha=0.8,
             )
         if run.cut:
             ax.axvline(run.burnin, color=_colour(k), lw=1, ls=":")
-        kept.append(mixing.trace[run.cut :])
+        kept.append(trace[run.cut :])
     # A starting tree would flatten the rest, and so would the central tree's own 0.
     distances = np.concatenate(kept)
     low, high = np.quantile(distances, 2 / len(distances)), distances.max()
@@ -125,9 +126,10 @@ def _correlations(ax: Axes, found: Findings, view: View) -> None:
 
 
 def _ordination(ax: Axes, found: Findings, view: View) -> None:
+    ordination = ordinate(view.distances, np.zeros(len(view.distances), bool))
     for part in range(len(found.parts)):
-        x, y = view.ordination.coordinates[view.ordinated_parts == part].T
+        x, y = ordination.coordinates[view.part_of == part].T
         ax.scatter(x, y, s=16, color=_colour(part), marker=_marker(part), alpha=0.55, lw=0)
-    first, second = view.ordination.explained
+    first, second = ordination.explained
     ax.set(xlabel=f"PCo 1 ({first:.0%})", ylabel=f"PCo 2 ({second:.0%})", xticks=[], yticks=[])
     ax.set_aspect("equal", "datalim")

@@ -134,13 +134,17 @@ def _same_centre(first: Cloud, second: Cloud) -> float:
     if ratio(first, second) < _LEAST_RATIO:
         return 1.0
     gap = first.mean_square_to(second) - first.variance - second.variance
-    variance = max(first.variance, second.variance)  # a short run understates its own
-    error = sum(
-        max(run.drift, variance / max(run.ess - 1, 1))
-        for run in (first, second)
-        if run.variance
-    )
-    return float(chdtrc(1, gap / error)) if error else 0.0
+    moving = [run for run in (first, second) if run.variance]
+    if not moving:
+        return 0.0
+    # A short run understates its own variance and stickiness, so the other has a say.
+    variance = max(run.variance for run in moving)
+    pooled_time = sum(map(len, moving)) / sum(run.ess for run in moving)
+    error = 0.0
+    for run in first, second:
+        size = min(len(run) / pooled_time, run.ess if run.variance else np.inf)
+        error += max(run.drift, variance / max(size - 1, 1))
+    return float(chdtrc(1, gap / error))
 
 
 def _same_splits(first: Evidence, second: Evidence, differing: Flags) -> float:

@@ -1,6 +1,5 @@
 """From a caller's runs to one sample, of no more trees than can be compared."""
 
-import math
 import os
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -8,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from skbio_geodesic._analysis.runs.thinning import most_trees
 from skbio_geodesic._compile import Ints
-from skbio_geodesic._memory import TooLargeError, require_memory
 from skbio_geodesic._messages import Message, Option, counted, some
 from skbio_geodesic._progress import progress_bar
 from skbio_geodesic._reading.sampling import parse_sampling
@@ -27,10 +26,6 @@ from skbio_geodesic._trees.flat import FlatTree
 
 FEWEST_TREES = 20
 
-_MOST_TREES, _ALWAYS_TAKEN = 6000, 250  # of one run
-_MOST_WORK = 1e9  # trees squared, times tips: a minute or so
-_BYTES_A_PAIR = 32  # a run's own matrix, two of all runs, and room to work
-
 _Placed = tuple[FlatTree, Origin]
 
 
@@ -40,24 +35,6 @@ class Chains(NamedTuple):
     sample: Sample
     runs: dict[str, Ints]
     thinned: dict[str, int]  # by how much more than was asked, to fit
-
-
-def most_trees(tips: int) -> int:
-    """Return how many trees of one run there are time and memory to compare."""
-    most = min(max(math.isqrt(int(_MOST_WORK / tips)), _ALWAYS_TAKEN), _MOST_TREES)
-    while most > _ALWAYS_TAKEN:
-        try:
-            require_memory(_BYTES_A_PAIR * most**2, "", "")
-        except TooLargeError:
-            most = most * 3 // 4
-        else:
-            break
-    return most
-
-
-def step_for(count: int, most: int) -> int:
-    """Return the least thinning that leaves at most `most` of `count` trees."""
-    return -(-count // most)
 
 
 def read_runs(

@@ -11,15 +11,19 @@ from skbio_geodesic._analysis.runs.agreement import Evidence, disagreements, spl
 from skbio_geodesic._analysis.runs.burnin import settling_points
 from skbio_geodesic._analysis.runs.chains import (
     FEWEST_TREES,
-    most_trees,
     read_runs,
     require_same_taxa,
-    step_for,
 )
 from skbio_geodesic._analysis.runs.findings import CERTAIN, Findings, RunFacts
 from skbio_geodesic._analysis.runs.frequencies import asdsf, split_table
-from skbio_geodesic._analysis.runs.measure import Ruler, evenly
+from skbio_geodesic._analysis.runs.measure import Ruler
 from skbio_geodesic._analysis.runs.result import RunDiagnosis
+from skbio_geodesic._analysis.runs.thinning import (
+    differing_splits,
+    evenly,
+    most_trees,
+    step_for,
+)
 from skbio_geodesic._analysis.runs.verdict import on_thinning
 from skbio_geodesic._compile import Flags, Floats, Ints
 from skbio_geodesic._messages import warn
@@ -31,8 +35,8 @@ from skbio_geodesic._splits.sample import Sample
 from skbio_geodesic.solvers._pairs import parse_method
 
 # Thinning to these costs little of an ESS near 100, which is where the verdict turns.
-_MOST_TOPOLOGIES = 1000  # of one run, for its ESS in topology
-_MOST_COMPARED = 2400  # of all runs together
+_MOST_TOPOLOGIES = 750  # of one run, for its ESS in topology
+_MOST_COMPARED = 1600  # of all runs together
 
 
 @takes_tree_options
@@ -130,7 +134,8 @@ def diagnose_sample(
     ruler = Ruler(sample, replace(run, method=parse_method("gtp"), checkpoint=None))
     shapes = ruler.of_topologies()
     packed = pack(sample, shapes.run.options)
-    most = most_trees(packed.space.leaf_count)
+    differing = max(differing_splits(packed.forest, trees) for trees in runs.values())
+    most = most_trees(packed.space.leaf_count, differing)
     steps = [step_for(len(trees), most) for trees in runs.values()]
     whole = [trees[::step] for trees, step in zip(runs.values(), steps, strict=True)]
     traces, shape_traces = ruler.traces(whole), shapes.traces(whole)
@@ -139,19 +144,22 @@ def diagnose_sample(
     parts = kept if len(kept) > 1 else np.array_split(kept[0], 2)
     table = split_table(packed, parts)
 
-    facts, mixing, shape_mixing = [], [], []
-    for k, name in enumerate(runs):
-        positions = np.array([sample.origins[tree].position for tree in whole[k]])
-        spacing, present = int(positions[1] - positions[0]), table.present[:, kept[k]]
-        extra = steps[k] * (thinned[name] if thinned else 1)
-        facts.append(RunFacts(name, positions, *cuts[k], extra, *_split_precision(present)))
-        mixing.append(ruler.mixing(traces[k], kept[k], spacing, most))
-        shape_mixing.append(shapes.mixing(shape_traces[k], kept[k], spacing, _MOST_TOPOLOGIES))
-
-    share = max(min(most, _MOST_COMPARED) // len(parts), 2 * FEWEST_TREES)
+    share = max(min(2 * most, _MOST_COMPARED) // len(parts), 2 * FEWEST_TREES)
     compared = [evenly(trees, share) for trees in parts]
-    asked, clouds = ruler.view(mixing, compared)
-    topology, shape_clouds = shapes.view(shape_mixing, compared)
+    asked, clouds = ruler.view(traces, kept, compared)
+    fewer = [evenly(trees, _MOST_TOPOLOGIES) for trees in kept]
+    topology, shape_clouds = shapes.view(shape_traces, fewer, compared)
+
+    facts = [
+        RunFacts(
+            name,
+            np.array([sample.origins[tree].position for tree in whole[k]]),
+            *cuts[k],
+            steps[k] * (thinned[name] if thinned else 1),
+            *_split_precision(table.present[:, kept[k]]),
+        )
+        for k, name in enumerate(runs)
+    ]
     has_lengths = run.options.transform != "unit" and _has_lengths(sample)
     frequencies = table.frequencies(parts)
     evidence = [

@@ -18,7 +18,7 @@ def autocorrelation(squares: Floats) -> Floats:
     to_earlier = np.cumsum([row[:tree].sum() for tree, row in enumerate(squares)])
     to_later = np.cumsum([row[tree:].sum() for tree, row in enumerate(squares)][::-1])
     first, last = (sums[left - 1] / (left * (left - 1)) for sums in (to_earlier, to_later))
-    apart = np.array([squares.diagonal(lag).mean() for lag in lags])
+    apart = np.array([squares.trace(lag) for lag in lags.tolist()]) / left
     scale = 2 * np.sqrt(first) * np.sqrt(last)
     correlation = np.divide(first + last - apart, scale, np.ones(len(lags)), where=scale > 0)
     return np.append(1.0, correlation)

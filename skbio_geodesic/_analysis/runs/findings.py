@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from skbio_geodesic._analysis.ordination import Ordination
 from skbio_geodesic._analysis.runs.agreement import Disagreement
 from skbio_geodesic._compile import Floats, Ints
 
@@ -14,7 +13,6 @@ CERTAIN = 0.95  # a run's topology is certain if each split is in, or out of, th
 class Mixing(NamedTuple):
     """How one run moves, by one measure of distance."""
 
-    trace: Floats  # the distance of each tree, burn-in included, to the central tree
     frechet_ess: float
     median_pseudo_ess: float
     min_pseudo_ess: float
@@ -30,10 +28,11 @@ class Mixing(NamedTuple):
 class View(NamedTuple):
     """The runs, by one measure of distance."""
 
+    traces: list[Floats]  # by run: each tree's distance to the central tree, burn-in included
     mixing: list[Mixing]  # by run
     between: Floats  # by part and part
-    ordination: Ordination  # of a few hundred trees after the burn-in
-    ordinated_parts: Ints
+    distances: Floats  # among a few hundred trees after the burn-in, to draw
+    part_of: Ints  # by each of those
 
 
 class RunFacts(NamedTuple):

@@ -6,23 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from skbio_geodesic._analysis.ordination import ordinate
 from skbio_geodesic._analysis.runs.agreement import Cloud, ratio
-from skbio_geodesic._analysis.runs.chains import step_for
 from skbio_geodesic._analysis.runs.ess import autocorrelation, frechet_ess, trace_ess
 from skbio_geodesic._analysis.runs.findings import Mixing, View
+from skbio_geodesic._analysis.runs.thinning import evenly
 from skbio_geodesic._compile import Floats, Ints
 from skbio_geodesic._pairwise.run import Run
 from skbio_geodesic._pairwise.tiles import Grid
 from skbio_geodesic._splits.sample import Sample
 
-_CANDIDATES = 200  # for the central tree
-_MOST_ORDINATED = 600
-
-
-def evenly(trees: Ints, most: int) -> Ints:
-    """Thin some trees to at most `most`."""
-    return trees[:: step_for(len(trees), most)]
+_CANDIDATES = 120  # for the central tree
+_MOST_ORDINATED = 400
 
 
 @dataclass(frozen=True)
@@ -59,26 +53,35 @@ class Ruler:
             for trees in runs
         ]
 
-    def mixing(self, trace: Floats, trees: Ints, spacing: int, most: int) -> Mixing:
-        """Measure a run whose trees are `spacing` apart, on at most `most` of them."""
-        step = step_for(len(trees), most)
-        distances = self.among(trees[::step])
-        pseudo = trace_ess(distances)
-        squares = np.square(distances, out=distances)
-        correlation = autocorrelation(squares)[: len(squares) // 4 + 1]
-        lags = np.arange(len(correlation)) * step * spacing
-        sizes = frechet_ess(squares), float(np.median(pseudo)), float(pseudo.min())
-        return Mixing(trace, *sizes, lags, correlation)
-
-    def view(self, mixing: list[Mixing], parts: Sequence[Ints]) -> tuple[View, list[Cloud]]:
-        """Compare all trees of some parts with each other."""
-        distances = self.among(np.concatenate(parts))
-        sizes = [len(trees) for trees in parts]
+    def view(
+        self, traces: list[Floats], runs: Sequence[Ints], parts: Sequence[Ints]
+    ) -> tuple[View, list[Cloud]]:
+        """Measure each of some runs, and compare the trees of some parts with each other."""
+        compared = np.concatenate(parts)
+        distances = self.among(compared)
+        mixing = []
+        for trees in runs:
+            rows = np.flatnonzero(np.isin(compared, trees))
+            known = len(rows) == len(trees)
+            first, second = (self.sample.origins[tree].position for tree in trees[:2])
+            own = distances[np.ix_(rows, rows)] if known else self.among(trees)
+            mixing.append(_mixing(own, second - first))
+            del own  # before the next is made
         shown = evenly(np.arange(len(distances)), _MOST_ORDINATED)
-        ordination = ordinate(distances[np.ix_(shown, shown)], np.zeros(len(shown), bool))
+        some = distances[np.ix_(shown, shown)]
         squares = np.square(distances, out=distances)
+        sizes = [len(trees) for trees in parts]
         clouds = [Cloud(squares, slice(*ends)) for ends in pairwise(np.cumsum([0, *sizes]))]
         upper = np.triu([[ratio(first, second) for second in clouds] for first in clouds])
         between = upper + np.triu(upper, 1).T
         part_of = np.repeat(np.arange(len(parts)), sizes)
-        return View(mixing, between, ordination, part_of[shown]), clouds
+        return View(traces, mixing, between, some, part_of[shown]), clouds
+
+
+def _mixing(distances: Floats, spacing: int) -> Mixing:
+    """Measure a run whose trees are `spacing` apart, and leave `distances` spoilt."""
+    pseudo = trace_ess(distances)
+    squares = np.square(distances, out=distances)
+    correlation = autocorrelation(squares)[: len(squares) // 4 + 1]
+    sizes = frechet_ess(squares), float(np.median(pseudo)), float(pseudo.min())
+    return Mixing(*sizes, spacing * np.arange(len(correlation)), correlation)

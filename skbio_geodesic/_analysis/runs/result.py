@@ -58,8 +58,8 @@ class RunDiagnosis:
             ["trees", "burnin", "frechet_ess", "median_pseudo_ess", "min_pseudo_ess"],
         )
         traces = [
-            pd.DataFrame({"run": run.name, "sample": run.positions, "distance": of.trace})
-            for run, of in pairs
+            pd.DataFrame({"run": run.name, "sample": run.positions, "distance": trace})
+            for run, trace in zip(found.runs, found.asked.traces, strict=True)
         ]
         between = pd.DataFrame(found.asked.between, found.parts, found.parts)
         trace = pd.concat(traces, ignore_index=True)

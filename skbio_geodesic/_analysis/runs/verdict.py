@@ -44,7 +44,9 @@ def _headline(found: Findings) -> str:
         return f"Converged: {subject} agree, and {each} has enough independent trees."
     faults = [f"{subject} disagree in {_causes(found)}"] if found.disagreements else []
     if short := len(found.short_runs):
-        which = f"{short} of the {len(found.runs)} runs" if several else "the run"
+        which = f"{short} of the {len(found.runs)} runs"
+        if short == len(found.runs):
+            which = {1: "the run", 2: "both runs"}.get(short, f"all {short} runs")
         faults.append(f"{which} {'is' if short == 1 else 'are'} too short")
     return f"Not converged: {', and '.join(faults)}."
 
@@ -118,7 +120,7 @@ def _on_length(found: Findings) -> Iterator[str]:
     for run in found.short_runs:
         facts, need = found.runs[run], found.shortfall(run)
         lengths, topology = (view.mixing[run].ess for view in (found.asked, found.topology))
-        if need.lengths > 1 and not found.asked.mixing[run].trace[facts.cut :].std():
+        if need.lengths > 1 and not np.ptp(found.asked.traces[run][facts.cut :]):
             yield f"{facts.name!r} never moves: its trees are all the same. Check its sampler."
             continue
         sizes = [f"{math.floor(lengths)} with branch lengths"] * (need.lengths > 1)
@@ -138,8 +140,8 @@ def _on_length(found: Findings) -> Iterator[str]:
         yield f"{facts.name!r} is too short: {fault}. Run it {about} {times:,g} times as long."
     if all(run.certain for run in found.runs) and not found.disagreements:
         yield (
-            "Nearly all trees have one topology, so that needs no mixing. Runs that began "
-            "from different trees make this certain; runs that began from it do not."
+            "Nearly all trees have one topology, which is taken to be certain. Only runs "
+            "that start from different trees can tell that from being stuck."
         )
 
 
@@ -155,13 +157,10 @@ def _on_splits(found: Findings) -> Iterator[str]:
         f"The average standard deviation of split frequencies (ASDSF) is {found.asdsf:.4f}, "
         f"over {counted(len(found.splits), 'split')} with a frequency of {RAREST} or more in "
         f"some {'run' if len(found.runs) > 1 else 'half'}."
-        + (
-            f" To bring it below the customary {_USUAL_ASDSF}, sample about "
-            f"{_rounded_up((found.asdsf / _USUAL_ASDSF) ** 2):,g} times as many trees."
-            if found.converged and found.asdsf > _USUAL_ASDSF
-            else ""
-        )
     )
+    if found.converged and found.asdsf > _USUAL_ASDSF:
+        times = _rounded_up((found.asdsf / _USUAL_ASDSF) ** 2)
+        yield f"For the customary {_USUAL_ASDSF}, sample about {times:,g} times as many trees."
     notable = np.flatnonzero(np.ptp(found.frequencies, axis=1) >= _NOTABLE_GAP)
     if len(notable) and not found.converged:
         yield f"The splits that differ most, with their frequencies in {some(found.parts)}:"
@@ -173,8 +172,8 @@ def _on_splits(found: Findings) -> Iterator[str]:
 def _on_burnin(found: Findings) -> Iterator[str]:
     if not found.burnin_chosen:
         return
-    cuts = [f"{counted(run.burnin, 'tree')} of {run.name!r}" for run in found.runs]
-    yield f"The burn-in was chosen from each run's trace: {_listed(cuts)}."
+    cuts = _listed(f"{run.burnin:,}" for run in found.runs)
+    yield f"The burn-in, in trees, was chosen from each run's trace: {cuts}."
     if late := [repr(run.name) for run in found.runs if not run.settled]:
         yield f"The trace of {_listed(late)} had not settled by half-way."
 
