@@ -84,16 +84,13 @@ def require_same_taxa(sample: Sample, options: TreeOptions) -> None:
     present = sample.coverage() & chosen_taxa(sample, options)
     if not (odd := np.flatnonzero((present != present[0]).any(axis=1))).size:
         return
-    faults = [
-        f"only the {sample.describe(one)} has {some([sample.taxa[k] for k in extra.tolist()])}"
-        for one, other in ((0, odd[0]), (odd[0], 0))
-        if (extra := np.flatnonzero(present[one] & ~present[other])).size
-    ]
+    has, lacks = (0, odd[0]) if (present[0] & ~present[odd[0]]).any() else (odd[0], 0)
+    names = [sample.taxa[k] for k in np.flatnonzero(present[has] & ~present[lacks]).tolist()]
     raise ValueError(
         Message(
-            "The runs must all be on the same taxa, but of the "
-            f"{sample.describe(0)} and the {sample.describe(odd[0])}, {', and '.join(faults)}. "
-            "Give runs of one analysis, match their names with ",
+            f"The runs must all be on the same taxa, but the {sample.describe(lacks)} lacks "
+            f"{some(names)}, which the {sample.describe(has)} has. Give runs of one "
+            "analysis, match their names with ",
             Option("rename"),
             ", or choose taxa that all have with ",
             Option("taxa"),

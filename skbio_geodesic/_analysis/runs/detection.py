@@ -23,7 +23,7 @@ _SAMPLER_FILE = re.compile(r"(?<![a-z])(?:run|chain)[._-]?\d|\.(?:t|treelist)(?:
 
 _MOST_EXAMINED = 500
 _MOST_VARIATION = 0.2  # of the log of a tree's length, as a standard deviation
-_MOST_TIES = 0.02  # the share of edges that have the least length
+_MOST_TIES = 0.02  # the share of edges that are at a lower bound
 _SURE = 4.0  # standard errors
 
 
@@ -78,7 +78,7 @@ def _look_like_runs(sample: Sample, files: Sequence[Ints]) -> bool:
         or any(_remembers(table, 3 if len(files) == 1 else len(table) // 3) for table in tables)
         for trees, tables in zip(files, features, strict=True)
     ]
-    return 2 * sum(signs) >= len(signs)
+    return 2 * sum(signs) > len(signs)
 
 
 def _could_be_a_posterior(trees: Sample) -> bool:
@@ -88,7 +88,7 @@ def _could_be_a_posterior(trees: Sample) -> bool:
     if trees.missing.any() or not (np.isfinite(totals) & (totals > 0)).all():
         return False
     edges = lengths[parents >= 0]
-    ties = np.mean(edges <= max(2 * edges.min(), 0))
+    ties = np.mean(edges <= min(3 * edges.min(), np.median(edges) / 100))
     return bool(np.log(totals).std() <= _MOST_VARIATION and ties <= _MOST_TIES)
 
 
@@ -111,9 +111,9 @@ def _is_named_as_a_run(origin: Origin) -> bool:
 
 
 def _remembers(table: Floats, lag: int) -> bool:
-    """Tell by a sign test if trees are nearer to the next one than to one `lag` later."""
+    """Tell if trees are more like the next one than like the one `lag` later."""
+    centred = table - table.mean(axis=0)
     near, far = (
-        np.abs(table[s:] - table[:-s]).sum(axis=1)[: len(table) - lag] for s in (1, lag)
+        np.einsum("ij,ij->i", centred[:-lag], centred[s:][: len(table) - lag]) for s in (1, lag)
     )
-    signs = np.sign(far - near)
-    return bool(signs.sum() > _SURE * np.sqrt(np.abs(signs).sum()))
+    return bool((near - far).sum() > _SURE * np.linalg.norm(near - far))

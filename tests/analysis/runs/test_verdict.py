@@ -133,13 +133,13 @@ def test_the_asdsf_counts_splits_that_reach_a_tenth_in_some_run():
 
 
 def test_the_fungus_runs_disagree(data):
-    found = diagnose_runs(sorted(data.glob("chains/fungus*")), thin=2)
+    found = diagnose_runs(sorted(data.glob("chains/fungus*")), thin=3)
     assert not found.runs_agree
     assert "all 4 runs are too short" in headline(found)
 
 
 def test_salamander_runs_agree_gene_by_gene(data):
-    found = diagnose_runs(sorted(data.glob("chains/salamander*")), thin=4)
+    found = diagnose_runs(sorted(data.glob("chains/salamander*")), thin=6)
     groups = (
         f"'salamander_{g}.run1' and 'salamander_{g}.run2'" for g in ("AMOTL2", "LHX2", "TRMT5")
     )
