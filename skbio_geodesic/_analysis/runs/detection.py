@@ -74,8 +74,7 @@ def _look_like_runs(sample: Sample, files: Sequence[Ints]) -> bool:
     signs = [
         _has_starting_tree(sample, int(trees[0]))
         or _is_named_as_a_run(sample.origins[trees[0]])
-        # One file of genes may be sorted into groups, and so correlated over long lags.
-        or any(_remembers(table, 3 if len(files) == 1 else len(table) // 3) for table in tables)
+        or any(_remembers(table, alone=len(files) == 1) for table in tables)
         for trees, tables in zip(files, features, strict=True)
     ]
     return 2 * sum(signs) > len(signs)
@@ -110,10 +109,13 @@ def _is_named_as_a_run(origin: Origin) -> bool:
     return bool(_SAMPLER_FILE.search(name)) and not re.search(r"boot|gene|raxml", name)
 
 
-def _remembers(table: Floats, lag: int) -> bool:
-    """Tell if trees are more like the next one than like the one `lag` later."""
+def _remembers(table: Floats, alone: bool) -> bool:
+    """Tell if each tree is like the next one.
+
+    So are genes that are sorted into groups. In a file that comes `alone`, the likeness must
+    therefore fade within three trees.
+    """
     centred = table - table.mean(axis=0)
-    near, far = (
-        np.einsum("ij,ij->i", centred[:-lag], centred[s:][: len(table) - lag]) for s in (1, lag)
-    )
-    return bool((near - far).sum() > _SURE * np.linalg.norm(near - far))
+    ahead = centred[1:-2] - centred[3:] if alone else centred[1:-2]
+    products = np.einsum("ij,ij->i", centred[:-3], ahead)
+    return bool(products.sum() > _SURE * np.linalg.norm(products))

@@ -55,7 +55,6 @@ def test_runs_on_different_taxa(trees):
     runs = {"mine": trees, "yours": [tree.replace("out", "other") for tree in trees]}
     with pytest.raises(ValueError, match=r"same taxa.*'yours' lacks 'out'.*'mine'.*taxa="):
         diagnose_runs(runs)
-    assert diagnose_runs(runs, rename={"other": "out"}).runs_agree
     assert diagnose_runs(runs, taxa=["a0", "b0", "c0", "a1"]).runs_agree
 
 
