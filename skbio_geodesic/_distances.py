@@ -45,7 +45,8 @@ def geodesic_dists(
     ----------
     trees : collection of trees
         An iterable of trees (see `geodesic_distance`), a mapping of id to tree, a
-        `dendropy.TreeList`, text with several trees, a path, or a list of paths.
+        `dendropy.TreeList`, a `tskit.TreeSequence`, text with several trees, a path, or
+        a list of paths.
     ids : iterable of str, optional
         One id per tree. By default a mapping's keys, or the labels in a file or
         `TreeList` if they are all distinct, or else "0", "1", and so on.
@@ -211,8 +212,9 @@ def geodesic_distance(
     Parameters
     ----------
     tree1, tree2 : tree
-        A scikit-bio `TreeNode`, a `dendropy.Tree`, a `SplitSet`, Newick text, or the
-        path of a file with one tree. They are pruned to the taxa that they share.
+        A tree of scikit-bio, DendroPy, Biopython, ETE, toytree, cogent3, TreeSwift or
+        tskit; a `SplitSet`; Newick text; or the path of a file with one tree. They are
+        pruned to the taxa that they share.
     method, **options
         As for `geodesic_dists`.
 

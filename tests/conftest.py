@@ -5,6 +5,7 @@ import matplotlib as mpl
 import numpy as np
 import pytest
 
+from skbio_geodesic import _progress
 from skbio_geodesic._cli import main
 
 mpl.use("Agg")
@@ -39,3 +40,9 @@ def run(tmp_path, monkeypatch, capfd):
         return status, *capfd.readouterr()
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _no_compile_notice(monkeypatch):
+    """Keep what a test reads on stderr from depending on a warm cache."""
+    monkeypatch.setattr(_progress._CompileNotice, "given", True)

@@ -7,7 +7,6 @@ import numpy as np
 
 from skbio_geodesic._compile import Floats
 from skbio_geodesic._completion.complete import complete
-from skbio_geodesic._completion.shape import Shape
 from skbio_geodesic._messages import Message, Option, counted
 from skbio_geodesic._sources import Tree, Trees
 from skbio_geodesic._splits.options import TreeOptions, one_of
@@ -60,6 +59,7 @@ def load(
     missing_taxa: MissingTaxa = "prune",
     reference: "Tree | None" = None,
     keep_written: bool = False,
+    progress: bool | None = None,
 ) -> Loaded:
     """Collect some trees, and complete them if asked."""
     one_of(*get_args(MissingTaxa))("missing_taxa", missing_taxa)
@@ -75,11 +75,11 @@ def load(
     builder = SampleBuilder(options, keep_written)
     count = len(builder.add(trees))
     if reference is not None:
-        builder.add({"reference": reference})
+        builder.add({"reference": reference}, contract=False)
     both = builder.build()
     given = sample = both if reference is None else both.take(range(count))
     if missing_taxa == "complete":
-        sample = complete(both, options, with_reference=reference is not None).sample
+        sample = complete(both, options, reference is not None, progress).sample
     return Loaded(given, sample, options, missing_taxa)
 
 
@@ -97,10 +97,10 @@ def _look_like_time_trees(sample: Sample) -> bool:
 
 
 def _tip_depths(sample: Sample, tree: int) -> Floats:
-    _, parents, lengths, taxa = sample.nodes
     span = sample.nodes.of(tree)
-    shape = Shape.of(parents[span].tolist(), lengths[span], taxa[span])
+    above = sample.nodes.lengths[span].tolist()
+    for node, parent in enumerate(sample.nodes.parents[span][1:].tolist(), 1):
+        above[node] += above[parent]
     depths = np.full(len(sample.taxa) + 1, np.nan)  # the last is for internal nodes
-    with np.errstate(all="ignore"):  # bad lengths are reported later
-        depths[shape.taxa] = shape.above(shape.lengths)
+    depths[sample.nodes.taxa[span]] = above
     return depths[:-1]

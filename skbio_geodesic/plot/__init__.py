@@ -8,7 +8,9 @@ except ImportError:
     ) from None
 
 from skbio_geodesic.plot._geodesic import geodesic
+from skbio_geodesic.plot._outliers import outliers
 from skbio_geodesic.plot._path_poset import path_poset
 from skbio_geodesic.plot._pcoa import pcoa
+from skbio_geodesic.plot._runs import runs
 
-__all__ = ["geodesic", "path_poset", "pcoa"]
+__all__ = ["geodesic", "outliers", "path_poset", "pcoa", "runs"]

@@ -1,0 +1,130 @@
+"""Cutting genes in two, again and again, while the parts are distinct."""
+
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from skbio_geodesic._analysis.clusters.contrast import Contrast, View
+from skbio_geodesic._compile import Floats, Ints
+
+MOST_CLUSTERS = 8
+_DETAIL = 1 / 6  # a cut of less extent than this, beside the greatest, is a detail
+_MERGE_BELOW = 0.9  # of clarity
+
+
+class Cut(NamedTuple):
+    """A way to part some genes."""
+
+    view: int
+    first: Ints
+    second: Ints
+    contrast: Contrast
+
+    @property
+    def merit(self) -> float:
+        """Large parts go first, as cutting off a small one may tear them."""
+        balance = 1 / (1 / len(self.first) + 1 / len(self.second))
+        return float(self.contrast.clarity * balance**0.25)
+
+
+class Comparison(NamedTuple):
+    """Every gene against every pair of groups."""
+
+    beliefs: Floats  # by group and gene: how likely the gene is of it; they sum to about 1
+    places: Floats  # by pair and gene
+    clarities: dict[tuple[int, int], float]
+
+
+def fewest_in_a_cluster(genes: int) -> int:
+    """Among many genes, rare accidents of lineage sorting recur, so it takes more."""
+    return int(max(np.clip(genes // 8, 3, 5), min(0.04 * genes, 0.8 * genes**0.5)))
+
+
+def divide(
+    views: Sequence[View], genes: int, k: int | None, advance: Callable[[int], object]
+) -> list[Ints]:
+    """Make the best cut of any group, until none is distinct, or else there are `k`."""
+    fewest, groups = fewest_in_a_cluster(genes), [np.arange(genes)]
+    options: list[list[Cut]] = []
+    greatest = [0.0] * len(views)
+
+    def is_distinct(cut: Cut) -> bool:
+        return cut.contrast.clarity >= 1 and cut.contrast.extent >= _DETAIL * greatest[cut.view]
+
+    while len(groups) < (k or MOST_CLUSTERS):
+        for group in groups[len(options) :]:
+            options.append(_cuts(views, group, fewest))
+            advance(1)
+        open_cuts = [
+            (place, cut)
+            for place, cuts in enumerate(options)
+            for cut in cuts
+            if k or is_distinct(cut)
+        ]
+        if not open_cuts:
+            break
+        place, cut = max(open_cuts, key=lambda pair: (is_distinct(pair[1]), pair[1].merit))
+        greatest[cut.view] = max(greatest[cut.view], cut.contrast.extent)
+        del groups[place], options[place]
+        groups += [cut.first, cut.second]
+    return groups
+
+
+def _cuts(views: Sequence[View], genes: Ints, fewest: int) -> list[Cut]:
+    """Refine each view's suggestions, by moving each gene to the likelier side."""
+    found = []
+    for number, view in enumerate(views if len(genes) >= 2 * fewest else ()):
+        seen = set()
+        for first, second in view.cuts(genes, fewest):
+            for turn in range(6):
+                if min(len(first), len(second)) < fewest or first.tobytes() in seen:
+                    break
+                contrast = view.contrast(first, second, genes)
+                upper = contrast.log_odds + np.log(len(first) / len(second)) > 0
+                is_whole = len(first) + len(second) == len(genes)
+                if is_whole:
+                    seen |= {first.tobytes(), second.tobytes()}
+                if is_whole and (turn == 5 or np.array_equal(genes[upper], first)):
+                    found.append(Cut(number, first, second, contrast))
+                    break
+                first, second = genes[upper], genes[~upper]
+    return found
+
+
+def settle(views: Sequence[View], groups: list[Ints], fixed: bool) -> list[Ints]:
+    """Move each gene to its likeliest group; unless their number is `fixed`, merge the alike.
+
+    An early cut cannot place a gene that lacks the taxa which it turned on.
+    """
+    fewest, turns = fewest_in_a_cluster(sum(map(len, groups))), 2
+    while len(groups) > 1 and turns:
+        beliefs, _, clarities = compare(views, groups)
+        a, b = min(clarities, key=clarities.__getitem__)
+        if clarities[a, b] < _MERGE_BELOW and not fixed:
+            others = [group for number, group in enumerate(groups) if number not in (a, b)]
+            groups = [*others, np.union1d(groups[a], groups[b])]
+            continue
+        stays = np.bincount(beliefs.argmax(axis=0), minlength=len(groups)) >= fewest
+        if fixed and not stays.all():
+            break
+        labels = beliefs[stays].argmax(axis=0)
+        groups, turns = [np.flatnonzero(labels == k) for k in range(stays.sum())], turns - 1
+    return groups
+
+
+def compare(views: Sequence[View], groups: list[Ints]) -> Comparison:
+    """Contrast each pair of groups, by the views in which they are distinct."""
+    everyone = np.arange(sum(map(len, groups)))
+    odds, places, clarities = np.zeros((len(groups), len(groups), len(everyone))), [], {}
+    for a, b in combinations(range(len(groups)), 2):
+        contrasts = [view.contrast(groups[a], groups[b], everyone) for view in views]
+        clarities[a, b] = max(contrast.clarity for contrast in contrasts)
+        heard = [c for c in contrasts if c.clarity >= min(clarities[a, b], 1)]
+        evidence = np.sum([contrast.log_odds for contrast in heard], axis=0)
+        places.append(evidence / (sum(contrast.separation**2 for contrast in heard) or 1))
+        odds[a, b] = evidence + np.log(len(groups[a]) / len(groups[b]))
+        odds[b, a] = -odds[a, b]
+    beliefs = 1 / np.exp(-odds.clip(-50, 50)).sum(axis=1)
+    return Comparison(beliefs, np.reshape(places, (-1, len(everyone))), clarities)
