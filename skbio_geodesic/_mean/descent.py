@@ -2,22 +2,34 @@
 
 F is convex along geodesics, so such a tree is the mean unless F descends as some of its
 polytomies are resolved. To first order each polytomy is a problem of its own, in which
-only the sample's splits that could resolve it count: the *candidates*. F descends along
-lengths u for compatible candidates if ``u . (m - u R(u)) > 0``.
+only the sample's splits that could resolve it count: the *candidates*.
+
+A candidate's *promise* p is its average length m over the average norm of what it
+crosses. Given a share p**2 of the squared length of each split that it crosses, it costs
+as much as it gains. So candidates of little promise need not be searched: if any
+compatible set of them needs a share s at most, it is enough that the others do not
+descend against what is left, which is sqrt(1 - s) of their cost.
 """
 
-from collections.abc import Iterator
+import math
 
 import numpy as np
 
-from skbio_geodesic._compile import Flags, Floats, Ints
+from skbio_geodesic._compile import Floats, Ints
 from skbio_geodesic._mean.objective import SPLITS_AT_ONCE, Objective
 from skbio_geodesic._mean.orthant import Point
+from skbio_geodesic._mean.polytomy import (
+    SLOPE_TOLERANCE,
+    CutShortError,
+    TooCloseError,
+    descend_together,
+)
 
-_SLOPE_TOLERANCE = 1e-9  # relative to the candidates' average lengths
-_MOST_TOGETHER = 256
-_MOST_PASSES = 3000
 _FIRST_TREES = 32
+_SHARES_LEFT_OUT = (1 / 4, 1 / 64, 1e-3, 1e-5, 0)
+_FEWEST_TOGETHER = 64
+_SMALL_PASS = 2**13  # trees times splits; to leave any out of it would save no time
+_MOST_TOGETHER = 2**13  # or two trees' worth; memory goes with its square
 
 
 class Descent:
@@ -26,109 +38,90 @@ class Descent:
     def __init__(self, objective: Objective, point: Point, rng: np.random.Generator) -> None:
         self._objective = objective
         self.finished = True  # False once a search has given up
-        homes = objective.homes(point.splits)
-        self._homes = np.where(objective.average > 0, homes, -1)
-        self._room = objective.forest.ids.shape[1] - len(point.splits)
-        self._candidates = np.flatnonzero(self._homes >= 0)
-        self._promise = self._find_promise(rng.permutation(objective.trees))
+        self._homes = np.where(objective.average > 0, objective.homes(point.splits), -1)
+        self._rooms = _room_by_vertex(objective, point.splits)
+        self._trees = rng.permutation(objective.trees)
+        # By id: the weighted norms that it crosses in the first so many of those trees.
+        self._crossed = np.zeros(len(self._homes))
+        self._seen = np.zeros(len(self._homes), np.intp)
 
-    def _find_promise(self, trees: Ints) -> Floats:
-        """For each candidate, bound m / (the average norm of what it crosses) from above.
+    def direction(self) -> Point | None:
+        """Return compatible splits with lengths along which F descends, if any."""
+        candidates = np.flatnonzero(self._homes >= 0)
+        promise = self._promise(candidates, _SHARES_LEFT_OUT[0])
+        if (descends := promise > 1 + SLOPE_TOLERANCE).any():
+            # Two that cross cannot both descend: each would have to outweigh the other.
+            splits = candidates[descends]
+            return Point(splits, self._objective.average[splits] * (1 - 1 / promise[descends]))
+        homes = np.unique(self._homes[candidates])
+        if not (found := [point for home in homes if (point := self._together(home))]):
+            return None
+        return Point(*map(np.concatenate, zip(*found, strict=True)))
+
+    def _promise(self, splits: Ints, share: float) -> Floats:
+        """Bound promises from above; exactly, unless a treeful of such needs under `share`.
 
         Most candidates are rare, and a few trees show that their promise is negligible.
         Retiring those keeps the cost linear in the number of trees.
         """
         objective, active = self._objective, self._homes >= 0
-        average = objective.average[self._candidates]
-        crossed = np.zeros(len(average))
+        average = objective.average[splits]
+        enough = average * np.sqrt(self._rooms[self._homes[splits]])
         start, stop = 0, _FIRST_TREES
-        while start < len(trees):
-            running = np.flatnonzero(crossed < 2 * np.sqrt(self._room) * average)
+        while start < len(self._trees):
+            unsure = math.sqrt(share) * self._crossed[splits] < enough
+            running = splits[unsure & (self._seen[splits] == start)]
             for first in range(0, len(running), SPLITS_AT_ONCE):
                 batch = running[first : first + SPLITS_AT_ONCE]
-                splits = self._candidates[batch]
-                crossed[batch] += objective.crossed(splits, trees[start:stop], active)
+                self._crossed[batch] += objective.crossed(
+                    batch, self._trees[start:stop], active
+                )
+            self._seen[running] = stop
             start, stop = stop, 2 * stop
-        promise: Floats = average / np.maximum(crossed, average * 1e-30)
+        promise: Floats = average / np.maximum(self._crossed[splits], average * 1e-30)
         return promise
 
-    def direction(self) -> Point | None:
-        """Return compatible splits with lengths along which F descends, if any."""
-        found = [self._alone()]
-        if not len(found[0].splits):
-            found = list(self._at_each_polytomy())
-        if not found:
-            return None
-        splits, lengths = zip(*found, strict=True)
-        return Point(np.concatenate(splits), np.concatenate(lengths))
-
-    def _alone(self) -> Point:
-        """Take the candidates that descend by themselves."""
-        descends = self._promise > 1 + _SLOPE_TOLERANCE
-        splits = self._candidates[descends]
-        slopes = self._objective.average[splits] * (1 - 1 / self._promise[descends])
-        # Two that cross cannot both descend: each would have to outweigh the other.
-        return Point(splits, slopes)
-
-    def _at_each_polytomy(self) -> Iterator[Point]:
-        homes = self._homes[self._candidates]
-        for home in np.unique(homes):
-            here = np.flatnonzero(homes == home)
-            here = here[np.argsort(-self._promise[here], kind="stable")]
-            # In the steepest direction u, each u_e is at most its promise times |u|.
-            if (self._promise[here[: self._room]] ** 2).sum() <= 1:
-                continue
-            splits = self._candidates[here[:_MOST_TOGETHER]]
-            splits = splits[self._objective.order_by_size(splits)]
-            if found := self._together(splits, self._homes == home):
-                yield found
-
-    def _together(self, splits: Ints, active: Flags) -> Point | None:
-        """Search all compatible sets of some candidates, by branch and bound.
-
-        The bound ignores their conflicts. At any lengths u, no direction is steeper
-        than the positive part of the slack ``m - u R(u)``, and setting u to m / R(u)
-        moves it towards the steepest direction.
-        """
-        objective, conflicts = self._objective, self._conflicts(splits)
-        pending = [(np.arange(len(splits)), objective.average[splits], np.ones(len(splits)))]
-        for _ in range(_MOST_PASSES):
-            if not pending:
+    def _together(self, home: int) -> Point | None:
+        """Search a polytomy, leaving out ever fewer candidates until the answer is sure."""
+        objective, active, room = self._objective, self._homes == home, self._rooms[home]
+        candidates = np.flatnonzero(active)
+        fewest = max(_FEWEST_TOGETHER, _SMALL_PASS // len(self._trees))
+        most = max(_MOST_TOGETHER, 2 * objective.forest.leaves.shape[1])
+        for share in _SHARES_LEFT_OUT:
+            promise = self._promise(candidates, share)
+            order = np.argsort(-promise, kind="stable")
+            needs = _largest_sums(promise[order] ** 2, room)
+            if needs[0] <= 1:
                 return None
-            chosen, u, haste = pending.pop()
-            average = objective.average[splits[chosen]]
-            u = np.maximum(u / np.linalg.norm(u), 1e-40)
-            resistance = objective.weights @ objective.blocks(splits[chosen], u, active).ratios
-            slack = average - u * resistance
-            least = _SLOPE_TOLERANCE * np.linalg.norm(average)
-            if np.linalg.norm(np.maximum(slack, 0)) <= 2 * least:
-                continue
-            if u @ slack <= least:
-                pending.append((chosen, *_improve(u, average / resistance, haste)))
-                continue
-            clashes = conflicts[np.ix_(chosen, chosen)]
-            if not clashes.any():
-                return Point(splits[chosen], u * (u @ slack))
-            pivot = np.argmax(u * clashes.any(axis=1))
-            for kept in (np.arange(len(chosen)) != pivot, ~clashes[pivot]):
-                pending.append((chosen[kept], u[kept], haste[kept]))
-        self.finished &= not pending
+            count = min(max((needs > share).sum(), fewest), len(order), most)
+            splits = candidates[order[:count]]
+            splits = splits[objective.order_by_size(splits)]
+            margin = math.sqrt(max(1 - needs[count], 0))
+            try:
+                return descend_together(objective, splits, active, margin)
+            except TooCloseError:
+                if count == most:
+                    break
+            except CutShortError:
+                break
+        self.finished = False
         return None
 
-    def _conflicts(self, splits: Ints) -> Flags:
-        sides = np.zeros((len(splits), self._objective.forest.leaves.shape[1]))
-        for row, split in zip(sides, splits, strict=True):
-            row[self._objective.side(split)] = 1
-        shared, sizes = sides @ sides.T, sides.sum(axis=1)
-        crossing: Flags = (shared > 0) & (shared < np.minimum.outer(sizes, sizes))
-        return crossing
+
+def _largest_sums(descending: Floats, room: int) -> Floats:
+    """For each number of values skipped, from none to all, sum the next `room` of them."""
+    after = np.append(np.cumsum(descending[::-1])[::-1], np.zeros(room + 1))
+    sums: Floats = after[:-room] - after[room:]
+    return sums
 
 
-def _improve(u: Floats, target: Floats, haste: Floats) -> tuple[Floats, Floats]:
-    """Move lengths to a target, and ever farther past it for those that keep shrinking.
-
-    At an exact tie, a length would otherwise fade like 1/k.
-    """
-    change = target / np.linalg.norm(target) / u
-    haste = np.where(change < 1, np.minimum(1.5 * haste, 1e9), 1)
-    return u * np.maximum(change**haste, np.minimum(change, 0.7)), haste
+def _room_by_vertex(objective: Objective, splits: Ints) -> Ints:
+    """Count the splits that would resolve each vertex, numbered as in `Objective.homes`."""
+    leaves = objective.forest.leaves.shape[1]
+    stands_for_child = np.arange(leaves) > 0  # one leaf of each subtree built so far
+    children = []
+    for side in map(objective.side, splits):
+        children.append(stands_for_child[side].sum())
+        stands_for_child[side] = False
+        stands_for_child[side[0]] = True
+    return np.array([*children, stands_for_child.sum()]) - 2

@@ -11,12 +11,14 @@ Nothing here needs the splits of x to be compatible with each other.
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from skbio_geodesic._bits import WORD, Words, clear, lowest, toggle, words_in
 from skbio_geodesic._compile import Flags, Floats, Ints, inline, kernel, routine
+from skbio_geodesic._pairwise.threads import interruptibly
 from skbio_geodesic._splits.forest import Forest
 from skbio_geodesic.solvers._gtp.blocks import Gtp, solve
 from skbio_geodesic.solvers._pairs import Method, PairSolver
@@ -28,6 +30,7 @@ SPLITS_AT_ONCE = 512
 _UNKNOWN = -2
 _NEGLIGIBLE = 1e-80  # of the longest edge; products of less could underflow
 _LEAVES_PER_CALL = 2**15  # between chances to show progress and to see Ctrl-C
+_BRIEF_LEAVES = 1024  # with more, a single geodesic can take seconds
 
 
 class Probe(NamedTuple):
@@ -61,8 +64,24 @@ class Objective:
         self.average = self._by_id(self._lengths)
         self.average[self.average < _NEGLIGIBLE * self._lengths.max(initial=0)] = 0
         self._everything = np.ones(len(forest.keys), bool)
-        stop = np.zeros(1, bool)
-        self._solver = PairSolver(forest, Method("gtp"), stop, True, SPLITS_AT_ONCE)
+        self._make_room(SPLITS_AT_ONCE)
+
+    def _make_room(self, splits: int) -> None:
+        self._room, stop = splits, np.zeros(1, bool)
+        self._solver = PairSolver(self.forest, Method("gtp"), stop, True, splits)
+
+    def _run(self, function: Callable[..., None], probe: Probe, *arguments: object) -> None:
+        """Call a kernel in a way that Ctrl-C can stop, and count its geodesics."""
+        if len(probe.places) > self._room:
+            self._make_room(len(probe.places))
+        leaves, stop = self.forest.leaves.shape[1], self._solver.stop
+        work = partial(self._solver.run, function, probe, *arguments)
+        if leaves <= _BRIEF_LEAVES:
+            work()
+        else:
+            interruptibly(work, leaves, stop)
+            stop[0] = False  # which that leaves set
+        self._advance(len(probe.trees))
 
     def _by_id(self, values: Floats) -> Floats:
         weighted = self.weights[self._owners] * values
@@ -90,26 +109,35 @@ class Objective:
         return float(self.weights @ per_tree + others.sum())
 
     def _probes(self, splits: Ints, trees: Ints, active: Flags | None) -> Iterator[Probe]:
-        step = max(1, _LEAVES_PER_CALL // self.forest.leaves.shape[1])
+        step = max(1, _LEAVES_PER_CALL // max(self.forest.leaves.shape[1], len(splits) // 8))
         active = self._everything if active is None else active
+        places = self.places[splits]
         for start in range(0, len(trees), step):
-            probe = Probe(self.places[splits], trees[start : start + step], active)
-            yield probe
-            self._advance(len(probe.trees))
+            yield Probe(places, trees[start : start + step], active)
 
-    def blocks(self, splits: Ints, x: Floats, active: Flags | None = None) -> Blocks:
+    def blocks(self, splits: Ints, x: Floats) -> Blocks:
         """Solve the geodesic from x to every tree."""
-        shape = len(self.trees), len(splits)
-        blocks = Blocks(np.empty(shape, np.int32), np.empty(shape))
+        parts = [self._solve(probe, x) for probe in self._probes(splits, self.trees, None)]
+        return Blocks(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def resistance(self, splits: Ints, x: Floats, active: Flags) -> Floats:
+        """Return R at x, as if the sample had only its active splits."""
+        total = np.zeros(len(splits))
         for probe in self._probes(splits, self.trees, active):
-            self._solver.run(_find_blocks, probe, x, blocks)
+            total += self.weights[probe.trees] @ self._solve(probe, x).ratios
+        return total
+
+    def _solve(self, probe: Probe, x: Floats) -> Blocks:
+        shape = len(probe.trees), len(x)
+        blocks = Blocks(np.empty(shape, np.int32), np.empty(shape))
+        self._run(_find_blocks, probe, x, blocks)
         return blocks
 
     def crossed(self, splits: Ints, trees: Ints, active: Flags) -> Floats:
         """Sum, over some weighted trees, the norm of what each split crosses there."""
         sums = np.zeros((2, len(splits)))
         for probe in self._probes(splits, trees, active):
-            self._solver.run(_add_crossed_norms, probe, self.weights, sums)
+            self._run(_add_crossed_norms, probe, self.weights, sums)
         total: Floats = sums[0]
         return total
 
@@ -122,7 +150,7 @@ class Objective:
         homes = np.full(len(self.places), _UNKNOWN)
         homes[splits] = NONE
         for probe in self._probes(splits, self.trees, None):
-            self._solver.run(_find_homes, probe, homes)
+            self._run(_find_homes, probe, homes)
         return homes
 
     def order_by_size(self, splits: Ints) -> Ints:
@@ -167,7 +195,8 @@ def _find_blocks(
     width = _mark_holders(reduction.sweep, forest, probe.places)
     for e in range(len(x)):
         problem.a_squares[e] = x[e] ** 2
-    for tree in probe.trees:
+    for row in range(len(probe.trees)):
+        tree = probe.trees[row]
         n_added = _cross(reduction, forest, tree, probe.active, width)
         solve(gtp, problem, len(x), n_added)
         a, b = gtp.network.demand, gtp.network.supply  # free until the next solve
@@ -175,8 +204,8 @@ def _find_blocks(
         _sum_by_block(b, support.size[0], support.of_added[:n_added], problem.b_squares)
         for e in range(len(x)):
             block = support.of_dropped[e]
-            out.labels[tree, e] = block
-            out.ratios[tree, e] = (
+            out.labels[row, e] = block
+            out.ratios[row, e] = (
                 0.0 if block == NONE else math.sqrt(b[block]) / math.sqrt(a[block])
             )
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import LinearOperator, cg
 
 from skbio_geodesic._compile import Floats, Ints
 from skbio_geodesic._mean.objective import Blocks, Objective
@@ -53,13 +53,16 @@ def settle(objective: Objective, point: Point) -> tuple[Point, bool]:
         allowed = _GRADIENT_TOLERANCE * average + _ROUNDING * np.linalg.norm(average)
         if (np.abs(gradient) <= allowed).all():
             return Point(splits, x), True
-        step = spsolve(_hessian(objective.weights, state), -gradient)
+        step = _newton_step(objective.weights, state, gradient)
         x = average / (1 + _line_search(objective, splits, state, step).resistance)
     return Point(splits, x), False
 
 
-def _hessian(weights: Floats, state: _State) -> sparse.csc_array:
-    """Each block adds |B|/|A| times the projection away from its own direction."""
+def _newton_step(weights: Floats, state: _State, gradient: Floats) -> Floats:
+    """Solve by conjugate gradients, as one large block would fill the whole Hessian.
+
+    To that, each block adds |B|/|A| times the projection away from its own direction.
+    """
     labels, ratios = state.blocks
     trees, columns = np.nonzero(labels >= 0)
     rows = trees * len(state.x) + labels[trees, columns]
@@ -67,8 +70,13 @@ def _hessian(weights: Floats, state: _State) -> sparse.csc_array:
     a_squared = np.bincount(rows, x**2)[rows]
     entries = x * np.sqrt(weights[trees] * ratios[trees, columns] / a_squared)
     directions = sparse.csr_array((entries, (rows, columns)), (labels.size, len(state.x)))
-    diagonal = sparse.diags_array(1 + state.resistance * (1 + _ROUNDING))
-    return sparse.csc_array(diagonal - directions.T @ directions)
+    back, scale = directions.T, 1 + state.resistance * (1 + _ROUNDING)
+    hessian = LinearOperator(
+        (len(scale), len(scale)), lambda v: scale * v - back @ (directions @ v), dtype=float
+    )
+    diagonal = np.maximum(scale - np.bincount(columns, entries**2, len(scale)), 1)
+    step, _ = cg(hessian, -gradient, rtol=1e-9, maxiter=500, M=sparse.diags_array(1 / diagonal))
+    return step
 
 
 def _line_search(objective: Objective, splits: Ints, state: _State, step: Floats) -> _State:

@@ -12,7 +12,7 @@ from skbio_geodesic import (
     frechet_mean,
     geodesic_path,
 )
-from skbio_geodesic._mean import descent
+from skbio_geodesic._mean import polytomy
 from tests import naive, simulate
 
 QUARTETS = ["((A:1,B:1):{},C:1,D:1);", "((A:1,C:1):{},B:1,D:1);", "((A:1,D:1):{},B:1,C:1);"]
@@ -131,7 +131,7 @@ def test_exact_ties_converge():
 
 
 def test_giving_up_is_reported(monkeypatch):
-    monkeypatch.setattr(descent, "_MOST_PASSES", 0)
+    monkeypatch.setattr(polytomy, "_MOST_PASSES", 0)
     with pytest.warns(UserWarning, match="did not converge"):
         assert not frechet_mean(ONLY_TOGETHER, rooted=True).converged
 
