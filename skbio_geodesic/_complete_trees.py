@@ -1,12 +1,18 @@
 """Giving every tree of a collection the same taxa."""
 
+import contextlib
+import gc
+from collections.abc import Iterator
+
+import numpy as np
 from skbio import TreeNode
 
 from skbio_geodesic._completion.complete import NEW, Completed, complete, first_fork
+from skbio_geodesic._completion.shape import Shape
+from skbio_geodesic._progress import progress_bar
 from skbio_geodesic._sources import Tree, Trees
-from skbio_geodesic._splits.options import parse_options
+from skbio_geodesic._splits.options import Rename, parse_options
 from skbio_geodesic._splits.sample import SampleBuilder
-from skbio_geodesic._trees.adapters import to_skbio
 from skbio_geodesic._trees.flat import FlatTree
 
 
@@ -17,6 +23,9 @@ def complete_trees(
     rooted: bool = False,
     missing_length: float | None = None,
     clip_negative: bool = False,
+    min_support: float | None = None,
+    rename: Rename | None = None,
+    progress: bool | None = None,
 ) -> dict[str, TreeNode]:
     """Graft on each tree the taxa that it lacks, so that all lie in one space.
 
@@ -33,12 +42,24 @@ def complete_trees(
         default it is estimated from `trees`.
     rooted, missing_length, clip_negative
         As for `geodesic_dists`. Lengths that these supply appear in the result.
+    min_support : float, optional
+        Give the internal edges with less support length 0, in all trees but the reference.
+    rename : mapping or function, optional
+        From a tip's name to its taxon, in the reference too. The results have the new names.
+    progress : bool, optional
+        As for `geodesic_dists`.
 
     Returns
     -------
     dict of str to skbio.TreeNode
         New trees, by id. Every tip has the attribute ``grafted``, and pruning those
-        where it is True gives back the original tree. The result is deterministic.
+        where it is True gives back the original tree. The result does not depend on the
+        order of trees or children, an unrooted tree's written root, or the unit of length.
+
+    Warns
+    -----
+    UserWarning
+        If a tree has too few taxa for a split, or under a quarter of them all.
 
     Examples
     --------
@@ -50,31 +71,57 @@ def complete_trees(
     ['B']
     """
     options = parse_options(
-        {"rooted": rooted, "missing_length": missing_length, "clip_negative": clip_negative}
+        {
+            "rooted": rooted,
+            "missing_length": missing_length,
+            "clip_negative": clip_negative,
+            "min_support": min_support,
+            "rename": rename,
+        }
     )
     builder = SampleBuilder(options, keep_written=True)
     ids = builder.add(trees)
     if reference is not None:
-        builder.add({"reference": reference})
+        builder.add({"reference": reference}, contract=False)
     sample = builder.build()
-    completed = complete(sample, options, with_reference=reference is not None)
-    return {
-        name: _as_skbio(completed, tree, original)
-        for tree, (name, original) in enumerate(zip(ids, sample.written or [], strict=False))
-    }
+    completed = complete(sample, options, reference is not None, progress)
+    results = {}
+    with progress_bar(progress, len(ids), "trees") as advance, _no_garbage_collection():
+        for tree, (name, original) in enumerate(zip(ids, sample.written or [], strict=False)):
+            results[name] = _as_skbio(completed, tree, original, renamed=rename is not None)
+            advance(1)
+    return results
 
 
-def _as_skbio(completed: Completed, number: int, original: FlatTree) -> TreeNode:
-    """Build a completed tree, with the original's own names, labels and root edge."""
+@contextlib.contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Pause the collector, whose vain visits to new nodes cost more than making them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _as_skbio(completed: Completed, number: int, original: FlatTree, renamed: bool) -> TreeNode:
+    """Build a completed tree, with the original's own names, supports and root edge."""
     sample, span = completed.sample, completed.sample.nodes.of(number)
-    flat, names = sample.flat(number), original.names()
-    root_edge = first_fork(flat.parents) + 1
-    flat.lengths[:root_edge] = original.lengths[:root_edge]
-    tree = to_skbio(flat)
-    marks = zip(completed.sources[span].tolist(), sample.grafted[span].tolist(), strict=True)
-    for node, (source, grafted) in zip(tree.preorder(), marks, strict=True):
-        if source != NEW:
-            node.name = names[source]
-        if node.is_tip():
-            node.grafted = grafted
-    return tree
+    parents, lengths, taxa = Shape.within(sample.nodes, number)
+    names = np.array([*sample.taxa, None], object)[taxa]
+    old = np.flatnonzero(completed.sources[span] != NEW)
+    names[old[list(original.labels)]] = list(original.labels.values())
+    if not renamed:
+        names[old[taxa[old] >= 0]] = original.tips
+    root_edge = original.lengths[: first_fork(parents) + 1]
+    nodes = list(map(TreeNode, names, root_edge + lengths[len(root_edge) :].tolist()))
+    for child, parent in zip(nodes[1:], parents[1:].tolist(), strict=True):
+        child.parent = nodes[parent]
+        child.parent.children.append(child)
+    for node, support in original.supports.items():
+        nodes[old[node]].support = support
+    tips = np.flatnonzero(taxa >= 0)
+    for tip, grafted in zip(tips.tolist(), sample.grafted[span][tips].tolist(), strict=True):
+        nodes[tip].grafted = grafted
+    return nodes[0]

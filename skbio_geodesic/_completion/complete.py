@@ -6,20 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._compile import Flags, Ints
+from skbio_geodesic._completion import checks
 from skbio_geodesic._completion.grafting import graft_on_each, scratch_for
 from skbio_geodesic._completion.rates import gene_rate, leaf_length
 from skbio_geodesic._completion.reference import estimate_reference
 from skbio_geodesic._completion.shape import FORK, NEW_FORK, Shape, seen_from, taxon_keys
-from skbio_geodesic._messages import counted, some, warn
-from skbio_geodesic._progress import progress_bar
+from skbio_geodesic._memory import require_memory
+from skbio_geodesic._progress import compile_notice, progress_bar
 from skbio_geodesic._splits.lengths import checked_lengths
 from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._splits.packing import check_roots, check_tip_count
 from skbio_geodesic._splits.sample import Nodes, Sample
 from skbio_geodesic._splits.taxa import chosen_taxa
-from skbio_geodesic._trees.names import near_misses
 
 NEW = -1  # the source of a node that grafting made
+_BYTES_PER_NODE = 150  # at the peak
 
 
 class Completed(NamedTuple):
@@ -46,42 +47,22 @@ def complete(
         check_tip_count(sample, tree, tips)
     wanted = coverage[: count if count > 1 else None].any(axis=0)
     lacking = wanted & ~coverage
-    _check_taxa(sample, lacking[:count], lacking[-1] if with_reference else None)
+    if with_reference and lacking[:count].any():
+        checks.check_reference(sample, lacking[-1])
+    elif not with_reference and not rooted:  # a root is in every tree
+        checks.check_linked(sample, coverage)
+    checks.warn_of_misspellings(sample, lacking[:count])
+    checks.warn_of_small_trees(sample, lacking[:count], int(wanted.sum()), options)
+
     nodes = _with_room(sample, 2 * lacking.sum(axis=1), rooted)
     if lacking[:count].any():
-        if with_reference:
-            reference = Shape.within(nodes, count)
-        else:
-            names = [*sample.taxa, "the root"] if rooted else sample.taxa
-            reference = estimate_reference(nodes, names, progress)
-        _warn_of_small_trees(sample, coverage[:count], wanted, options)
-        _graft_all(nodes, reference, lacking[:count], rooted, progress)
+        with compile_notice(progress):
+            if with_reference:
+                reference = Shape.within(nodes, count)
+            else:
+                reference = estimate_reference(nodes, len(sample.taxa) + rooted, progress)
+            _graft_all(nodes, reference, lacking[:count], rooted, progress)
     return _gather(sample, nodes, lacking, count, rooted)
-
-
-def _check_taxa(sample: Sample, lacking: Flags, not_in_reference: Flags | None) -> None:
-    if not_in_reference is not None and not_in_reference.any() and lacking.any():
-        names = [sample.taxa[taxon] for taxon in np.flatnonzero(not_in_reference)]
-        raise ValueError(
-            f"The reference lacks {some(names)}. Give one with all taxa, or none, to have "
-            f"it estimated.{near_misses(names, sample.taxa)}"
-        )
-    names = [sample.taxa[taxon] for taxon in np.flatnonzero(lacking.any(axis=0))]
-    if hint := near_misses(names, sample.taxa):
-        warn(f"Some grafted taxa may be misspellings of others.{hint}")
-
-
-def _warn_of_small_trees(
-    sample: Sample, coverage: Flags, wanted: Flags, options: TreeOptions
-) -> None:
-    total = int(wanted.sum())
-    fewest = min(max(options.fewest_taxa, -(-total // 4)), total)
-    if small := [sample.ids[tree] for tree in np.flatnonzero(coverage.sum(axis=1) < fewest)]:
-        warn(
-            f"{counted(len(small), 'tree has', 'trees have')} fewer than {fewest:,} of the "
-            f"{total:,} taxa: {some(small)}. A tree so small is completed to little more than "
-            "a copy of the reference, and says next to nothing. Consider leaving it out."
-        )
 
 
 def _with_room(sample: Sample, spare: Ints, rooted: bool) -> Nodes:
@@ -89,15 +70,17 @@ def _with_room(sample: Sample, spare: Ints, rooted: bool) -> Nodes:
     old = sample.nodes
     sizes = np.diff(old.offsets)
     offsets = np.append(0, np.cumsum(rooted + sizes + spare))
-    size = offsets[-1]
+    size = int(offsets[-1])
+    what = f"Completing {len(sample):,} trees to {len(sample.taxa):,} taxa"
+    require_memory(_BYTES_PER_NODE * size, what, "Use fewer trees or taxa.")
     nodes = Nodes(
-        offsets, np.zeros(size, np.int32), np.zeros(size), np.full(size, FORK, np.int32)
+        offsets, np.zeros(size, np.uint32), np.zeros(size), np.full(size, FORK, np.int32)
     )
-    nodes.parents[offsets[:-1]], nodes.taxa[offsets[:-1]] = -1, len(sample.taxa)
+    nodes.taxa[offsets[:-1]] = len(sample.taxa)
     moved = np.arange(len(old.taxa)) + np.repeat(
         offsets[:-1] + rooted - old.offsets[:-1], sizes
     )
-    nodes.parents[moved], nodes.taxa[moved] = old.parents + rooted, old.taxa
+    nodes.parents[moved], nodes.taxa[moved] = np.maximum(old.parents + rooted, 0), old.taxa
     nodes.lengths[moved] = np.where(_on_root_edge(old), 0, old.lengths)
     return nodes
 
@@ -142,7 +125,7 @@ def _gather(
     sample: Sample, nodes: Nodes, lacking: Flags, count: int, rooted: bool
 ) -> Completed:
     """Make a sample of the first trees, without the leaf that stood for the root."""
-    own = np.flatnonzero(nodes.parents[: nodes.offsets[count]] >= rooted - 1)
+    own = np.flatnonzero(nodes.taxa[: nodes.offsets[count]] != len(sample.taxa))
     offsets = nodes.offsets[: count + 1] - rooted * np.arange(count + 1)
     taxa, trees = nodes.taxa[own], np.repeat(np.arange(count), np.diff(offsets))
     grafted = (taxa >= 0) & lacking[trees, taxa]
@@ -150,8 +133,12 @@ def _gather(
     grafted[old] = sample.grafted[: sample.nodes.offsets[count]]
     sources = np.where(old, np.cumsum(old) - 1 - sample.nodes.offsets[trees], NEW)
     nodes = Nodes(
-        offsets, nodes.parents[own] - rooted, nodes.lengths[own], np.maximum(taxa, FORK)
+        offsets,
+        nodes.parents[own].astype(np.int32) - rooted,
+        nodes.lengths[own],
+        np.maximum(taxa, FORK),
     )
+    nodes.parents[offsets[:-1]] = -1
     nodes.lengths[_on_root_edge(nodes)] = 0
     missing = np.zeros(len(taxa), bool)
     completed = replace(sample, nodes=nodes, missing=missing, grafted=grafted, written=None)

@@ -11,6 +11,7 @@ import numpy as np
 
 from skbio_geodesic._compile import Floats, Ints, kernel, routine
 from skbio_geodesic._completion.shape import (
+    FORK,
     NEW_FORK,
     Shape,
     by_taxon,
@@ -106,14 +107,12 @@ def _share_pulls(
     shares[0] = pulls[taxa[0]] = 0
     for node in range(1, len(parents)):
         parent = parents[node]
-        if below[node] == 0:
-            shares[node] = 0
-        elif parent == joint:
-            shares[node] = _WHOLE_PULL / (1 if node == near else 1 - branches[joint])
-        else:
-            shares[node] = shares[parent] / branches[parent]
-        if taxa[node] >= 0:
-            pulls[taxa[node]] = int(shares[node]) + keys[taxa[node]]
+        share = shares[parent] / max(branches[parent], 1)
+        if parent == joint:
+            share = _WHOLE_PULL / (1 if node == near else 1 - branches[joint])
+        shares[node] = share * (below[node] > 0)
+        pulls[taxa[node]] = int(shares[node]) + keys[taxa[node]]
+    pulls[FORK] = pulls[NEW_FORK] = 0
     return joint
 
 
@@ -169,11 +168,10 @@ def _reach(reference: Shape, shares: Floats, near_below: Ints) -> tuple[float, f
     near = far = 0.0
     near_total, far_total = near_below[0], 2 * _WHOLE_PULL - near_below[0]
     for node in range(1, len(reference.lengths)):
-        if shares[node] != 0:
-            if near_below[node] > _MOST * near_total:
-                near += reference.lengths[node]
-            if abs(shares[node]) - near_below[node] > _MOST * far_total:
-                far += reference.lengths[node]
+        if near_below[node] > _MOST * near_total and shares[node] != 0:
+            near += reference.lengths[node]
+        if abs(shares[node]) - near_below[node] > _MOST * far_total:
+            far += reference.lengths[node]
     return near, far
 
 

@@ -16,7 +16,7 @@ class Shape(NamedTuple):
     An edge may be written in several pieces, and a node may have no leaf below it.
     """
 
-    parents: Ints
+    parents: Ints  # unsigned, which Numba indexes with faster; the top's is 0
     lengths: Floats
     taxa: Ints
 
@@ -101,5 +101,5 @@ def seen_from(tree: Shape, taxon: int) -> Shape:
     renumbered = np.empty_like(parents)
     renumbered[order] = np.arange(len(order))
     view = Shape(renumbered[parents[order]], lengths[order], tree.taxa[order])
-    view.parents[0], view.lengths[0] = -1, 0
+    view.parents[0], view.lengths[0] = 0, 0
     return view

@@ -1,15 +1,20 @@
 """Completing trees."""
 
+import gc
 import warnings
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
+from skbio import DistanceMatrix, TreeNode
+from skbio.tree import nj
 
 from skbio_geodesic import (
     SplitSet,
     complete_trees,
     geodesic_distance,
 )
+from skbio_geodesic._completion.joining import join_neighbours
 from tests import naive, simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*says next to nothing")
@@ -73,6 +78,8 @@ def test_taxa_never_seen_together():
 def test_what_completion_refuses():
     genes = ["(A:1,B:1,C:1);", "(D:1,E:1,F:1);"]
     with pytest.raises(ValueError, match=r"No chain of shared taxa.*reference="):
+        complete_trees(genes)
+    with pytest.raises(ValueError, match=r"named by gene.*rename="):
         complete_trees(genes)
     with pytest.raises(ValueError, match=r"reference lacks 'F'.*'F' and 'f'"):
         complete_trees(genes, "(A:1,B:1,C:1,D:1,E:1,f:1);")
@@ -164,3 +171,55 @@ def test_small_trees_get_a_warning(rng):
         complete_trees(genes)
     with warnings.catch_warnings(action="error"):  # with a root, three taxa have a split
         complete_trees(genes, rooted=True)
+
+
+def test_taxa_linked_only_through_a_chain():
+    genes = [f"(({a}:1,{b}:1):1,{c}:1,{d}:1);" for a, b, c, d in ("ABCD", "DEFG", "GHIJ")]
+    for tree in complete_trees(genes).values():
+        assert names(tree) == set("ABCDEFGHIJ")
+        assert np.isfinite(list(naive.edges(tree).values())).all()
+
+
+@pytest.mark.parametrize("count", [3, 4, 5, 60])
+def test_neighbours_are_joined_as_by_scikit_bio(rng, count):
+    points = rng.random((count, 4))
+    distances = cdist(points, points)
+    joined = join_neighbours(distances.copy(), lambda _: None)
+    nodes = [TreeNode(str(taxon), length) for _, length, taxon in zip(*joined, strict=True)]
+    for node, parent in zip(nodes[1:], joined.parents[1:], strict=True):
+        nodes[parent].append(node)
+    expected = nj(DistanceMatrix(distances), neg_as_zero=True)
+    assert naive.edges(nodes[0]) == pytest.approx(naive.edges(expected))
+
+
+def test_renaming_and_contracting():
+    guide = "((A_r:1,B_r:1)10:1,C_r:1,(D_r:1,E_r:1)10:1);"
+    genes = ["((A_1:1,B_1:1)20:1,C_1:1,(D_1:1,E_1:1)99:1);", "((A_2:1,B_2:1)99:1,C_2:1,D_2:2);"]
+    weak, short = complete_trees(genes, guide, rename=lambda n: n[0], min_support=50).values()
+    assert str(weak).strip() == "((A:1.0,B:1.0)20:0.0,C:1.0,(D:1.0,E:1.0)99:1.0);"
+    assert str(short).strip() == "((A:1.0,B:1.0)99:1.0,C:1.0,(D:1.0,E:1.0):1.0);"
+
+
+def test_supports_spellings_and_earlier_grafts_are_kept():
+    gene = naive.node("(('a b':1,B:1):1,C:1,D:2);")
+    gene.children[0].support = 0.9
+    once = complete_trees([gene], "((a_b:1,B:1):1,C:1,(D:1,E:1):1);")
+    twice = complete_trees(["((a_b:1,B:1):1,C:1,((D:1,F:1):1,E:1):1);", once["0"]])["1"]
+    assert twice.find("a b").parent.support == 0.9
+    assert {tip.name for tip in twice.tips() if tip.grafted} == {"E", "F"}
+
+
+def test_progress_and_an_interruption(capsys, monkeypatch):
+    genes = ["((A:1,B:1):2,C:1,(D:1,E:1):2);", "((A:1,B:1):2,C:1,D:3);"]
+    complete_trees(genes, progress=False)
+    assert capsys.readouterr().err == ""
+    complete_trees(genes, progress=True)
+    assert " grafts" in capsys.readouterr().err
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(TreeNode, "__init__", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        complete_trees(genes)
+    assert gc.isenabled()
