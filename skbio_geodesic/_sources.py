@@ -127,15 +127,19 @@ class TreeStream:
         elif isinstance(item, FlatTree):
             yield item, Origin(number, number, label)
         elif is_tree_object(item):
-            origin = Origin(number, number, label, role=self._role, weight=weight_of(item))
-            if isinstance(item, TreeNode):
-                origin = origin._replace(grafted=grafted_tips(item))
-            yield _flattened(item, origin, self.supports), origin
+            grafted = grafted_tips(item) if isinstance(item, TreeNode) else ()
+            origin = Origin(number, number, label, grafted=grafted, weight=weight_of(item))
+            try:
+                tree = _flattened(item, self.supports)
+            except UnusableTreeError as error:
+                name = f"tree {label or str(number)!r}"
+                raise ValueError(error.about(origin._replace(role=self._role).describe(name))) from None
+            yield tree, origin
         elif _is_readable(item):
             file, records = self._records(item, label or str(number))
             for tree, own_label, position, line, weight in records:
-                name = own_label if label is None else label
-                yield tree, Origin(number, position, name, file, line, weight=weight)
+                known_as = own_label if label is None else label
+                yield tree, Origin(number, position, known_as, file, line, weight=weight)
         else:
             raise TypeError(
                 f"Tree {label or str(number)!r} is of type {type(item).__name__}. Pass Newick "
@@ -172,17 +176,12 @@ class TreeStream:
                 )
 
 
-def _flattened(item: Any, origin: Origin, supports: bool) -> FlatTree:
+def _flattened(item: Any, supports: bool) -> FlatTree:
     """Flatten a library's tree, unless it is a network that the library took for one."""
-    name = origin.describe(f"tree {origin.label or str(origin.item)!r}")
-    try:
-        tree = adapter(item, supports) if (adapter := adapter_for(item)) else from_skbio(item)
-    except UnusableTreeError as error:
-        raise ValueError(error.about(name)) from None
-    if "#" in "".join(map(str, tree.tips)) and (
-        hybrid := hybrid_node(tree.tips, tree.labels.values())
-    ):
-        raise ValueError(f"The {name} is {not_a_tree(hybrid)}")
+    adapter = adapter_for(item.__class__)
+    tree = adapter(item, supports) if adapter else from_skbio(item)
+    if hybrid := hybrid_node(tree.tips, tree.labels.values()):
+        raise UnusableTreeError(not_a_tree(hybrid))
     return tree
 
 
@@ -211,7 +210,7 @@ def _blame(name: str, records: Iterator[Record]) -> Iterator[Record]:
 
 def is_tree_object(value: object) -> bool:
     """Tell a lone tree, which may be iterable, from a collection."""
-    return isinstance(value, TreeNode | HoldsFlatTree) or adapter_for(value) is not None
+    return isinstance(value, TreeNode | HoldsFlatTree) or adapter_for(value.__class__) is not None
 
 
 def is_text(value: str) -> bool:

@@ -45,7 +45,7 @@ def without_thetas(plain: str) -> str:
 
 def hybrid_in(text: str, plain: str) -> str | None:
     """Name a node with two parents: ``#H1``, or BPP's ``H[&phi=0.3]`` in two places."""
-    of_bpp = "[" in text and ("&phi" in text or "tau-parent" in text)
+    of_bpp = "[&phi" in text
     if "#" not in plain and not of_bpp:
         return None
     tips, labels = _TIP.findall(plain), _LABEL.findall(plain)

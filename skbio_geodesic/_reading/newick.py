@@ -43,7 +43,8 @@ class Newick(NamedTuple):
         plain, quoted = _simplified(self.text)
         if hybrid := dialects.hybrid_in(self.text, plain):
             raise ReadError(
-                f"this is {not_a_tree(restore(hybrid, quoted))} If it is a name, quote it.",
+                f"this tree has {not_a_tree(restore(hybrid, quoted))}, or quote the name if it "
+"is a sample's.",
                 self.place,
             )
         try:
@@ -109,39 +110,33 @@ def _tighten(plain: str) -> str:
 def _build(plain: str) -> FlatTree:
     """Build a tree, leaving it to `faults` to explain a bare ValueError.
 
-    Between two commas there is always one tip: some nodes open before it, and some
-    close after it, as in ``((A:1`` or ``B:2)90:3):4``.
+    Commas are added so that each piece opens a node, closes one, or is a tip.
     """
     parents: list[int] = []
     lengths: list[str] = []
     tips: list[str | None] = []
     labels: dict[int, str] = {}
     parent = -1
-    for piece in plain.split(","):
-        if parent < 0 and parents:
-            raise ValueError
-        if "(" in piece:
-            rest = piece.lstrip("(")
-            if "(" in rest:
-                raise ValueError
-            for node in range(len(parents), len(parents) + len(piece) - len(rest)):
-                parents.append(parent)
-                lengths.append("")
-                parent = node
-            piece = rest
-        endings = iter(piece.split(")"))
-        name, _, length = next(endings).partition(":")
-        parents.append(parent)
-        lengths.append(length)
-        tips.append(name or None)
-        for ending in endings:
-            if parent < 0:
-                raise ValueError
-            label, _, lengths[parent] = ending.partition(":")
-            if label:
-                labels[parent] = label
+    for piece in plain.replace("(", "(,").replace(")", ",)").split(","):
+        if piece == "(":
+            parents.append(parent)
+            parent = len(lengths)
+            lengths.append("")
+            continue
+        name, _, length = piece.partition(":")
+        if ")" not in name:
+            parents.append(parent)
+            lengths.append(length)
+            tips.append(name or None)
+        elif parent >= 0:
+            lengths[parent] = length
+            if name != ")":
+                labels[parent] = name[1:]
             parent = parents[parent]
-    if parent >= 0 or not plain:
+        else:
+            raise ValueError
+    all_opened = len(parents) - len(tips) == plain.count("(")  # none came after a name
+    if parent >= 0 or not plain or parents.count(-1) > 1 or not all_opened:
         raise ValueError
     return FlatTree(parents, _numbers(lengths), tips, labels)
 
@@ -151,6 +146,8 @@ def _numbers(lengths: list[str]) -> list[float | None]:
     # Python alone takes 1_0, or the digits of any script, for a number.
     if "_" not in together and together.isascii():
         try:
+            if "" not in (edges := lengths[1:]):
+                return [float(lengths[0]) if lengths[0] else None, *map(float, edges)]
             return [float(length) if length else None for length in lengths]
         except ValueError:
             pass

@@ -27,6 +27,7 @@ _RESTART = rf"{_CLOSE_OR_HEADER}|(?<![a-z_])u?tree\s[^=;(\n]*+="
 _AT_CLOSE_OR_HEADER = re.compile(rf"\s*+(?:{_CLOSE_OR_HEADER})", re.IGNORECASE)
 _AT_RESTART = re.compile(_RESTART, re.IGNORECASE)
 _UP_TO_RESTART = re.compile(rf"(?s:.+?)(?={_RESTART}|\Z)", re.IGNORECASE)
+_FINISHED = re.compile(r"; *$", re.MULTILINE)
 _TREE_COMMAND = re.compile(r"u?tree\b[\s*]*+('[^'\n]*+'|[^\s=\[#]*+)|u?t(?:re?)?\b|\(", re.I)
 
 
@@ -84,7 +85,7 @@ class _Commands:
         line = scanner.place.line
         text = scanner.take(_UP_TO_RESTART).rstrip()
         command = _TREE_COMMAND.match(text)
-        if command and not text.endswith(";") and scanner.sees(_AT_CLOSE_OR_HEADER):
+        if command and not _FINISHED.search(text) and scanner.sees(_AT_CLOSE_OR_HEADER):
             return Entry.lost(State.CUT, fault, line, (command[1] or "").strip("'"))
         was_tree = command or any(mark in text for mark in "()\0")
         return Entry.lost(State.BROKEN if was_tree else State.STRAY, fault, line)

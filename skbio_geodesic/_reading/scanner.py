@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterator
-from functools import partial
 
 from skbio_geodesic._reading.errors import CutShortError, Place, ReadError
 from skbio_geodesic._reading.syntax import SPACE, comment_end, end_of, find_stop
 
 LOOKAHEAD = 1 << 16
+_CHARACTER = re.compile(".?", re.DOTALL)
 
 # After an unclosed quote or comment, signs that the writer was not cut off there.
 _CARRIED_ON = re.compile(r"\)[^(),;]*+;|;[ \t]*\n|\)[^(),\n]*+\n\s*+\S")
@@ -53,11 +53,15 @@ class Scanner:
 
     def take(self, pattern: re.Pattern[str]) -> str:
         """Take what a pattern matches, which may be nothing."""
-        return self._take(partial(end_of, pattern))
+        while True:
+            end = end_of(pattern, self._text, self._start)
+            if self._exhausted or end + LOOKAHEAD <= len(self._text):
+                return self._advance(end)
+            self._refill()
 
     def take_character(self) -> str:
         """Take one character, or none at the end."""
-        return self._take(lambda _, start: start + 1)
+        return self.take(_CHARACTER)
 
     def take_until(self, stops: str) -> str:
         """Take all before the first of `stops` that no quote or comment hides."""
@@ -73,12 +77,10 @@ class Scanner:
         return self._take(comment_end)
 
     def skip_space(self) -> str:
-        """Pass over white space and comments, and return the comments."""
-        comments = []
-        self.take(SPACE)
+        """Pass over white space and comments, and return them."""
+        comments = [self.take(SPACE)]
         while self.peek() == "[":
-            comments.append(self.take_comment())
-            self.take(SPACE)
+            comments += self.take_comment(), self.take(SPACE)
         return "".join(comments)
 
     def _take(self, find_end: Callable[[str, int], int | None]) -> str:
@@ -89,9 +91,12 @@ class Scanner:
             end = find_end(self._text, self._start)
         if end is None:
             raise self._unclosed()
-        piece = self._text[self._start : end]
-        self._start += len(piece)
-        self.place = self.place.after(piece)
+        return self._advance(end)
+
+    def _advance(self, end: int) -> str:
+        if piece := self._text[self._start : end]:
+            self._start = end
+            self.place = self.place.after(piece)
         return piece
 
     def _refill(self) -> None:

@@ -19,6 +19,8 @@ _FLAT_COMMENTS = re.compile(FLAT_COMMENT)
 _BRACKETS = re.compile(rf"\[|\]|{_VALUE}")
 _HIDING = re.compile(rf"{QUOTED}|{FLAT_COMMENT}|\[")
 
+_LONGEST_GLANCE = 1 << 16
+
 SPACE = re.compile(r"\s*")
 STAND_IN = re.compile("\0[0-9]+\0")
 
@@ -38,12 +40,25 @@ def find_stop(text: str, start: int, stops: str) -> int:
 
     Failing that, find an unclosed quote or comment, or else the end of the text.
     """
+    if (stop := _plain_stop(text, start, stops)) >= 0:
+        return stop
     run = _run_before(stops)
     while True:
         stop = end_of(run, text, start)
         if not text.startswith("[", stop) or not (end := comment_end(text, stop)):
             return stop
         start = end
+
+
+def _plain_stop(text: str, start: int, stops: str) -> int:
+    """Find the stop at once, if it is the first kind, with no quote or open comment before."""
+    stop = text.find(stops[0], start, start + _LONGEST_GLANCE) if stops else -1
+    if stop < 0:
+        return -1
+    passed = text[start:stop]
+    if any(map(passed.__contains__, f"'\"{stops}")):
+        return -1
+    return stop if "[" not in passed or passed.count("[") == passed.count("]") else -1
 
 
 @cache

@@ -26,7 +26,7 @@ def from_skbio(root: TreeNode) -> FlatTree:
         node, parent = pending.pop()
         if children := node.children:
             number = len(parents)
-            for child in reversed(children):
+            for child in children[::-1]:
                 pending.append((child, number))
             if node.name is not None:
                 labels[number] = node.name

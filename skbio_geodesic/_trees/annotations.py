@@ -56,9 +56,11 @@ def may_have_support_comments(newick: str) -> bool:
     """Rule out most trees, far faster than their comments can be read."""
     if "[" not in newick:
         return False
-    folded = newick.lower()
-    return any(map(folded.__contains__, _SIGNS_OF_FIELDS)) or bool(
-        _BRACKETED_NUMBER.search(newick)
+    if _BRACKETED_NUMBER.search(newick):
+        return True
+    # Every key has one of these letters, and a tree of rates and numbered tips has none.
+    return any(map(newick.__contains__, "pPbB")) and any(
+        map(newick.lower().__contains__, _SIGNS_OF_FIELDS)
     )
 
 

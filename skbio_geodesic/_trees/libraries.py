@@ -152,26 +152,24 @@ _ADAPTERS: dict[tuple[str, str], Adapter] = {
 }
 
 
+def is_of(value: object, library: str, name: str) -> bool:
+    """Tell if a value is of a library's class, or of a subclass."""
+    return (library, name) in _lineage(type(value))
+
+
 @cache
+def adapter_for(kind: type) -> Adapter | None:
+    """Return what flattens a class's objects, if they are trees of one of these libraries."""
+    return next((_ADAPTERS[base] for base in _lineage(kind) if base in _ADAPTERS), None)
+
+
 def _lineage(kind: type) -> list[tuple[str, str]]:
     return [(str(base.__module__).partition(".")[0], base.__name__) for base in kind.__mro__]
 
 
-def is_of(value: object, library: str, name: str) -> bool:
-    """Tell if a value is of a library's class, or of a subclass."""
-    kind: type = type(value)
-    return (library, name) in _lineage(kind)
-
-
-def adapter_for(value: object) -> Adapter | None:
-    """Return what flattens a value, if it is a tree of one of these libraries."""
-    kind: type = type(value)
-    return next((_ADAPTERS[base] for base in _lineage(kind) if base in _ADAPTERS), None)
-
-
 def weight_of(tree: object) -> float | None:
     """Return the weight that a tree object has kept from its file."""
-    if isinstance(weight := getattr(tree, "weight", None), Real):
+    if (weight := getattr(tree, "weight", None)) is not None and isinstance(weight, Real):
         return float(weight)
     comments = getattr(tree, "comments", None)  # where DendroPy leaves it by default
     return weight_in("]".join(map(str, comments))) if isinstance(comments, list) else None

@@ -2,17 +2,23 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 _TAGGED = re.compile(r"([^#]*+)#++(\w++)")
 _HYBRID_TAG = re.compile(r"(?:H|LGT|R)[0-9]+", re.IGNORECASE)
 
 
-def hybrid_node(tips: Iterable[object], labels: Iterable[object]) -> str | None:
+def hybrid_node(tips: Sequence[Any], labels: Iterable[object]) -> str | None:
     """Return the name of a tip that only stands for another node, if there is one.
 
     Samples such as ``A#1`` and ``B#1`` are not, nor are PAML's marks on several branches.
     """
+    try:
+        if "#" not in "".join(tips):
+            return None
+    except TypeError:  # some names are not text
+        pass
     at_tips, inside = _tagged(tips), _tagged(labels)
     everywhere = at_tips + inside
     tags, inner_tags = Counter(tag for _, tag in everywhere.elements()), {t for _, t in inside}
@@ -34,8 +40,8 @@ def _tagged(names: Iterable[object]) -> Counter[tuple[str, str]]:
 
 
 def not_a_tree(hybrid: str) -> str:
-    """Say why a network is refused, and what to do."""
+    """Say what a network has that a tree has not, and what to do."""
     return (
-        f"a network, not a tree: the node {hybrid!r} has two parents. Give trees, such as "
-        "the network's major tree."
+        f"a node with two parents, {hybrid!r}, so it is a network. Give trees, such as the "
+        "network's major tree"
     )

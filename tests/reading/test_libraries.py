@@ -81,7 +81,7 @@ def test_the_libraries_collections():
 
 def test_a_network_that_a_library_took_for_a_tree():
     tree = read("dendropy", "((A:1,(B:1)#H1:1):1,(#H1:1,C:1):1,D:1);")
-    with pytest.raises(ValueError, match="'tree2' is a network"):
+    with pytest.raises(ValueError, match="'tree2' has a node with two parents, '#H1'"):
         geodesic_distance(TEXT, tree)
 
 

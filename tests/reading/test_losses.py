@@ -59,6 +59,8 @@ def test_a_run_cut_anywhere_and_then_closed_or_resumed(line_end):
         assert positions(f"{cut}End;\n", f"{named}half written", burnin=0.5) == [0]
         resumed = f"{cut}{HEADER}{command(2)}\nend;\n"
         assert positions(resumed, "half written|new header") == [0, 2]
+        glued = resumed.replace(f"{line_end}#NEXUS", "#NEXUS")
+        assert positions(glued, "half written|new header") == [0, 2]
 
 
 def test_a_second_header_among_whole_trees():
