@@ -90,9 +90,8 @@ def frechet_mean(
     2. No other split of the sample descends when added alone, to 9 digits.
     3. At each polytomy, no compatible set of splits descends when added together.
 
-    One case is not checked in full. Where more than 256 of the sample's splits could
-    resolve one polytomy, and a bound does not rule them all out at once, the third
-    check covers the sets of the 256 that come nearest to descending alone.
+    If the search is cut short, as it can be at a near tie among very many splits,
+    ``converged`` is False.
 
     Examples
     --------

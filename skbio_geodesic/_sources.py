@@ -133,7 +133,9 @@ class TreeStream:
                 tree = _flattened(item, self.supports)
             except UnusableTreeError as error:
                 name = f"tree {label or str(number)!r}"
-                raise ValueError(error.about(origin._replace(role=self._role).describe(name))) from None
+                raise ValueError(
+                    error.about(origin._replace(role=self._role).describe(name))
+                ) from None
             yield tree, origin
         elif _is_readable(item):
             file, records = self._records(item, label or str(number))
@@ -208,9 +210,11 @@ def _blame(name: str, records: Iterator[Record]) -> Iterator[Record]:
         raise ValueError(Message(f"Tree {name!r}: ", message_of(error))) from None
 
 
-def is_tree_object(value: object) -> bool:
+def is_tree_object(value: Any) -> bool:
     """Tell a lone tree, which may be iterable, from a collection."""
-    return isinstance(value, TreeNode | HoldsFlatTree) or adapter_for(value.__class__) is not None
+    return (
+        isinstance(value, TreeNode | HoldsFlatTree) or adapter_for(value.__class__) is not None
+    )
 
 
 def is_text(value: str) -> bool:
@@ -312,7 +316,7 @@ def one_per_tree(values: object, trees: int, name: str) -> list[Any]:
 
 
 @contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Hold off garbage collection: scanning new nodes takes longer than making them."""
     was_running = gc.isenabled()
     gc.disable()
@@ -354,7 +358,7 @@ def read_trees(source: Trees, *, burnin: float = 0, thin: int = 1) -> dict[str, 
     {'1': 2.0, '2': 3.0}
     """
     stream = TreeStream(source, burnin, thin)
-    with _collector_paused():
+    with collector_paused():
         trees = [to_skbio(tree) for tree in stream]
     for tree, origin in zip(trees, stream.origins, strict=True):
         if origin.weight is not None:

@@ -3,9 +3,9 @@
 import re
 
 from skbio_geodesic._reading.faults import NUMBER
-from skbio_geodesic._reading.syntax import FLAT_COMMENT, QUOTED, hidden_spans
+from skbio_geodesic._reading.syntax import FLAT_COMMENT, QUOTED, hidden_spans, restore
 from skbio_geodesic._trees.annotations import may_have_support_comments, support_in
-from skbio_geodesic._trees.networks import hybrid_node
+from skbio_geodesic._trees.networks import HYBRID_TAG, hybrid_node
 
 _PART = rf"[^{{}}(),:;]*+,\s*+{NUMBER}\s*+"
 _HISTORY = re.compile(
@@ -43,15 +43,20 @@ def without_thetas(plain: str) -> str:
     return _THETA.sub("", plain) if _SIGN_OF_THETA.search(plain) else plain
 
 
-def hybrid_in(text: str, plain: str) -> str | None:
+def hybrid_in(text: str, plain: str, quoted: dict[str, str]) -> str | None:
     """Name a node with two parents: ``#H1``, or BPP's ``H[&phi=0.3]`` in two places."""
     of_bpp = "[&phi" in text
-    if "#" not in plain and not of_bpp:
+    if "#" not in text and not of_bpp:
         return None
-    tips, labels = _TIP.findall(plain), _LABEL.findall(plain)
+    # Quotes make a name of anything but a tag as plain as #H1.
+    tags = {stand_in: name for stand_in, name in quoted.items() if HYBRID_TAG.search(name)}
+    tips, labels = (
+        [restore(name, quoted) if name in tags else name for name in names.findall(plain)]
+        for names in (_TIP, _LABEL)
+    )
     if of_bpp and (twice := set(tips) & set(labels)):
-        return str(min(twice))
-    return hybrid_node(tips, labels)
+        return restore(min(twice), quoted)
+    return (hybrid := hybrid_node(tips, labels)) and restore(hybrid, quoted)
 
 
 def supports_in_comments(text: str, parents: list[int]) -> dict[int, float]:

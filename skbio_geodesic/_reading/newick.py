@@ -41,12 +41,8 @@ class Newick(NamedTuple):
                 self.place.after(self.text[:zero]),
             )
         plain, quoted = _simplified(self.text)
-        if hybrid := dialects.hybrid_in(self.text, plain):
-            raise ReadError(
-                f"this tree has {not_a_tree(restore(hybrid, quoted))}, or quote the name if it "
-"is a sample's.",
-                self.place,
-            )
+        if hybrid := dialects.hybrid_in(self.text, plain, quoted):
+            raise ReadError(f"this tree has {not_a_tree(hybrid)}.", self.place)
         try:
             tree = _build(plain)
         except ValueError:

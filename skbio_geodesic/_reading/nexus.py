@@ -49,6 +49,7 @@ class _Commands:
         self._layout = ""  # of the current block's matrix
         self._taxa_by_title: dict[str, list[str]] = {}
         self._taxa: list[str] = []
+        self._rows: list[str] = []  # of the last matrix that named the taxa
         self._table: dict[str, str] = {}
         self._names = TipNames([], {})
 
@@ -66,12 +67,11 @@ class _Commands:
                 yield self._take_tree(*self._take_tree_name(place))
             case "trees" | None, "" if scanner.peek() == "(":
                 yield self._take_tree(None, comments)
-            case _, "#nexus":
-                if self._block == "trees":
+            case _, "#nexus" | "begin":
+                resumed = self._block == "trees"
+                self._start(keyword)
+                if resumed and self._block in ("trees", None):
                     yield Entry.mark(State.RESUMED, place.line)
-                self._taxa = []
-            case _, "begin":
-                self._begin()
             case _, "end" | "endblock":
                 self._block = None
             case _:
@@ -104,12 +104,20 @@ class _Commands:
                 self._taxa = self._taxa_by_title[self._title] = self._take_words()
             case "data" | "characters", "dimensions" | "format":
                 self._layout += f" {self._take_command()[0]}"
-            case "data" | "characters", "matrix" if not self._taxa:
-                self._taxa = row_names(self._take_lines(), self._layout)
+            case "data" | "characters", "matrix" if self._needs_rows():
+                self._taxa = self._rows = row_names(self._take_lines(), self._layout)
             case _:
                 self._skip(keyword, place)
 
-    def _begin(self) -> None:
+    def _needs_rows(self) -> bool:
+        """Tell if a matrix names the taxa: TAXLABELS outrank it, but earlier DATA do not."""
+        return not self._taxa or (self._block == "data" and self._taxa is self._rows)
+
+    def _start(self, keyword: str) -> None:
+        """Begin a file or a block."""
+        if keyword == "#nexus":
+            self._block, self._taxa = None, []
+            return
         self._scanner.skip_space()
         block = self._scanner.take(_KEYWORD).lower()
         self._block = "trees" if block == "smptrees" else block  # SIMMAP's name for it

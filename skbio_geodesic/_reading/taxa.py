@@ -19,7 +19,9 @@ class TipNames:
     """
 
     def __init__(self, taxa: Sequence[str], table: Mapping[str, str], origin: str = "") -> None:
-        declared, exact = _by_folded((name, name) for name in taxa), set(map(taxon_key, taxa))
+        numbered = {str(number): name for number, name in enumerate(taxa, start=1)}
+        declared = numbered | _by_folded((name, name) for name in taxa)
+        exact = set(map(taxon_key, taxa))
         table = {
             key: name if taxon_key(name) in exact else declared.get(folded(name), name)
             for key, name in table.items()
@@ -28,7 +30,7 @@ class TipNames:
         self._names: dict[str | None, str] = {}
         # A table's numbers need not be those of the TAXA block, so the two never mix.
         if not any(map(_DIGITS.fullmatch, table)):
-            self._names.update((str(n), name) for n, name in enumerate(taxa, start=1))
+            self._names.update(numbered.items())
         for name in names:
             for spelling in name.replace("_", " "), name.replace(" ", "_"), name:
                 self._names[spelling] = spelling

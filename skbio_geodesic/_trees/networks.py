@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 _TAGGED = re.compile(r"([^#]*+)#++(\w++)")
-_HYBRID_TAG = re.compile(r"(?:H|LGT|R)[0-9]+", re.IGNORECASE)
+HYBRID_TAG = re.compile(r"#(?:H|LGT|R)[0-9]+", re.IGNORECASE)
 
 
 def hybrid_node(tips: Sequence[Any], labels: Iterable[object]) -> str | None:
@@ -23,7 +23,7 @@ def hybrid_node(tips: Sequence[Any], labels: Iterable[object]) -> str | None:
     everywhere = at_tips + inside
     tags, inner_tags = Counter(tag for _, tag in everywhere.elements()), {t for _, t in inside}
     for name, tag in at_tips:
-        if _HYBRID_TAG.fullmatch(tag):
+        if HYBRID_TAG.fullmatch(f"#{tag}"):
             twice = (
                 everywhere[name, tag] > 1 or tag in inner_tags or (not name and tags[tag] > 1)
             )

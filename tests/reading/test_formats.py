@@ -99,6 +99,7 @@ EDGES = (
         "NAMES\tC\tA\tB\nREGION\tchr\t1\t9\n"
         "TREE\t1\t9\t((1:1[&&NHX:age=0],2:2)3:3,0:4)4[&&NHX:age=4];\nSPR\t9\t1\t0.5\t2\t1\n",
         "# run 1\nNAMES C A B\nTREE 1 9 ((1:1,2:2)3:3,0:4)4;",
+        f"{TAXA}begin trees; translate x 1, y 2, z 3; tree t = ((x:1,y:2):3,z:4);",
         # Case
         f"{TAXA}begin trees; tree t = ((a:1,b:2):3,'c':4);",
         f"{TAXA}begin trees; translate 1 a, 2 b, 3 c; tree t = {KEYED};",
@@ -120,6 +121,7 @@ EDGES = (
                 "characters; dimensions newtaxa ntax=3 nchar=2; format datatype=continuous;"
                 "matrix A 0.25 1.5 B 2.25\n1 C 3 4",
                 "characters; dimensions nchar=1; matrix A 0 B 1 C 0",
+                "data; matrix\nX 0\nY 0\nZ 0; end; begin data; matrix\nA 0\nB 0\nC 0",
                 "data; matrix\nA AC\nB AG\nC AT\n",
                 "taxa; taxlabels A B C; end; begin characters; matrix\nC 0\nB 1\nA 0",
             ]
@@ -176,7 +178,7 @@ def test_labels(text, labels):
         ),
         ("(A#H1,B#H1,A#H2,C#1.2,D #1.2);", ["A#H1", "B#H1", "A#H2", "C#1.2", "D #1.2"]),
         ("((A #1,B#1)#1,(C,D)#1);", ["A #1", "B#1", "C", "D"]),
-        ("((A)'#H1','#H1','a:{0,1}');", ["A", "#H1", "a:{0,1}"]),
+        ("((A)'#1','#1','#H1','a:{0,1}');", ["A", "#1", "#H1", "a:{0,1}"]),
         ("(NA,None);", ["NA", "None"]),
         (TREES + "tree t = (a,A);", ["a", "A"]),
         (TREES + "translate x a, X A; tree t = (X,x,a);", ["A", "a", "a"]),
@@ -279,6 +281,7 @@ def test_lines():
         ("(A:{0,1:1,2},B:^x);", "'x' is not a branch length"),
         ("^((A,(B)#H1),(#H1,C));", "network"),
         ("^((A,(B)x#LGT2:1::0.7),(x##LGT2:1::0.3,C));", "network"),
+        ("^((A,(B)'#H1'),('#H1',C));", "network"),
         ("^((A,B#R1),(#R1,C));", "network"),
         ("^((A,(B)Z#1),(Z#1,C));", "network"),
         ("^((A,(B)#1),(#1,C));", "network"),

@@ -66,6 +66,7 @@ def test_a_run_cut_anywhere_and_then_closed_or_resumed(line_end):
 def test_a_second_header_among_whole_trees():
     text = f"{HEADER}{command(0)}\n{HEADER}{command(1)}\n"
     assert positions(text, "new header starts on line 6") == [0, 1]
+    assert positions(text.replace("\n#NEXUS", ""), "new header starts on line 7") == [0, 1]
 
 
 def damaged_forms(line):
