@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skbio_geodesic._analysis.clusters.contrast import Contrast, View
+from skbio_geodesic._analysis.clusters.contrast import View
 from skbio_geodesic._compile import Floats, Ints
 
 MOST_CLUSTERS = 8
-_DETAIL = 1 / 6  # a cut of less extent than this, beside the greatest, is a detail
-_MERGE_BELOW = 0.9  # of clarity
+_DETAIL = 0.2  # a cut of less extent than this, beside the greatest, is a detail
+_LATER = 1.15  # each further search is a further chance of an accident
+_MERGE_BELOW = 0.5  # of clarity
 
 
 class Cut(NamedTuple):
@@ -20,13 +21,28 @@ class Cut(NamedTuple):
     view: int
     first: Ints
     second: Ints
-    contrast: Contrast
+    clarity: float
+    extent: float
+
+    @property
+    def smaller(self) -> int:
+        """The size of the smaller part."""
+        return min(len(self.first), len(self.second))
 
     @property
     def merit(self) -> float:
         """Large parts go first, as cutting off a small one may tear them."""
-        balance = 1 / (1 / len(self.first) + 1 / len(self.second))
-        return float(self.contrast.clarity * balance**0.25)
+        return float(self.clarity * (1 / len(self.first) + 1 / len(self.second)) ** -0.25)
+
+    def within(self, genes: Ints) -> "Cut":
+        """Return the same cut of fewer genes."""
+        first, second = (np.intersect1d(part, genes) for part in (self.first, self.second))
+        return self._replace(first=first, second=second)
+
+
+class _Part(NamedTuple):
+    genes: Ints
+    cuts: list[Cut]
 
 
 class Comparison(NamedTuple):
@@ -46,30 +62,35 @@ def divide(
     views: Sequence[View], genes: int, k: int | None, advance: Callable[[int], object]
 ) -> list[Ints]:
     """Make the best cut of any group, until none is distinct, or else there are `k`."""
-    fewest, groups = fewest_in_a_cluster(genes), [np.arange(genes)]
-    options: list[list[Cut]] = []
-    greatest = [0.0] * len(views)
+    fewest = fewest_in_a_cluster(genes)
+    parts = [_Part(np.arange(genes), [])]
+    searched, greatest = 0, [0.0] * len(views)
 
     def is_distinct(cut: Cut) -> bool:
-        return cut.contrast.clarity >= 1 and cut.contrast.extent >= _DETAIL * greatest[cut.view]
+        return cut.clarity >= 1 and cut.extent >= _DETAIL * greatest[cut.view]
 
-    while len(groups) < (k or MOST_CLUSTERS):
-        for group in groups[len(options) :]:
-            options.append(_cuts(views, group, fewest))
+    while len(parts) < (k or MOST_CLUSTERS):
+        for group, cuts in parts[searched:]:
+            doubt = 1 if len(parts) == 1 else _LATER
+            cuts += [c._replace(clarity=c.clarity / doubt) for c in _cuts(views, group, fewest)]
             advance(1)
         open_cuts = [
             (place, cut)
-            for place, cuts in enumerate(options)
-            for cut in cuts
+            for place, part in enumerate(parts)
+            for cut in part.cuts
             if k or is_distinct(cut)
         ]
         if not open_cuts:
             break
-        place, cut = max(open_cuts, key=lambda pair: (is_distinct(pair[1]), pair[1].merit))
-        greatest[cut.view] = max(greatest[cut.view], cut.contrast.extent)
-        del groups[place], options[place]
-        groups += [cut.first, cut.second]
-    return groups
+        place, best = max(open_cuts, key=lambda pair: (is_distinct(pair[1]), pair[1].merit))
+        greatest[best.view] = max(greatest[best.view], best.extent)
+        # A cut by other taxa still holds in each half, where there may be too few to show it.
+        others = list(filter(is_distinct, parts.pop(place).cuts))
+        searched = len(parts)
+        for half in (best.first, best.second):
+            within = (cut.within(half) for cut in others)
+            parts.append(_Part(half, [cut for cut in within if cut.smaller >= fewest]))
+    return [part.genes for part in parts]
 
 
 def _cuts(views: Sequence[View], genes: Ints, fewest: int) -> list[Cut]:
@@ -87,7 +108,7 @@ def _cuts(views: Sequence[View], genes: Ints, fewest: int) -> list[Cut]:
                 if is_whole:
                     seen |= {first.tobytes(), second.tobytes()}
                 if is_whole and (turn == 5 or np.array_equal(genes[upper], first)):
-                    found.append(Cut(number, first, second, contrast))
+                    found.append(Cut(number, first, second, contrast.clarity, contrast.extent))
                     break
                 first, second = genes[upper], genes[~upper]
     return found
