@@ -1,16 +1,13 @@
 """Giving every tree of a collection the same taxa."""
 
-import contextlib
-import gc
-from collections.abc import Iterator
-
 import numpy as np
 from skbio import TreeNode
 
-from skbio_geodesic._completion.complete import NEW, Completed, complete, first_fork
+from skbio_geodesic._completion.complete import complete
+from skbio_geodesic._completion.room import NEW, Completed, first_fork
 from skbio_geodesic._completion.shape import Shape
 from skbio_geodesic._progress import progress_bar
-from skbio_geodesic._sources import Tree, Trees
+from skbio_geodesic._sources import Tree, Trees, collector_paused
 from skbio_geodesic._splits.options import Rename, parse_options
 from skbio_geodesic._splits.sample import SampleBuilder
 from skbio_geodesic._trees.flat import FlatTree
@@ -86,23 +83,11 @@ def complete_trees(
     sample = builder.build()
     completed = complete(sample, options, reference is not None, progress)
     results = {}
-    with progress_bar(progress, len(ids), "trees") as advance, _no_garbage_collection():
+    with progress_bar(progress, len(ids), "trees") as advance, collector_paused():
         for tree, (name, original) in enumerate(zip(ids, sample.written or [], strict=False)):
             results[name] = _as_skbio(completed, tree, original, renamed=rename is not None)
             advance(1)
     return results
-
-
-@contextlib.contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """Pause the collector, whose vain visits to new nodes cost more than making them."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _as_skbio(completed: Completed, number: int, original: FlatTree, renamed: bool) -> TreeNode:

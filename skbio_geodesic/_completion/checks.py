@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from skbio_geodesic._compile import Flags
 from skbio_geodesic._messages import Message, Option, counted, some, warn
@@ -31,8 +32,8 @@ def check_reference(sample: Sample, not_in_reference: Flags) -> None:
 def check_linked(sample: Sample, coverage: Flags) -> None:
     """Raise unless shared taxa link all trees, so that a reference can be estimated."""
     table = sparse.csr_array(coverage)
-    graph = sparse.block_array([[None, table], [table.T, None]])
-    groups = sparse.csgraph.connected_components(graph)[1][len(coverage) :]
+    graph = sparse.bmat([[None, table], [table.T, None]])
+    groups = csgraph.connected_components(graph)[1][len(coverage) :]
     if apart := _names(sample, groups != groups[0]):
         raise ValueError(
             Message(

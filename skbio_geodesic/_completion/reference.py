@@ -8,13 +8,7 @@ from scipy.sparse import csgraph
 from skbio_geodesic._compile import Flags, Floats, Ints, kernel
 from skbio_geodesic._completion.checks import GIVE_A_REFERENCE
 from skbio_geodesic._completion.joining import GRAIN, join_neighbours
-from skbio_geodesic._completion.shape import (
-    Shape,
-    by_taxon,
-    measure_from,
-    shape_in,
-    sums_below,
-)
+from skbio_geodesic._completion.shape import Shape, by_taxon, measure_from, shape_in, sums_below
 from skbio_geodesic._memory import require_memory
 from skbio_geodesic._progress import progress_bar
 from skbio_geodesic._splits.sample import Nodes
@@ -26,11 +20,14 @@ def estimate_reference(genes: Nodes, count: int, progress: bool | None) -> Shape
     """Join neighbours on the median leaf-to-leaf distances, at a common rate."""
     require_memory(80 * count**2, f"Estimating a reference on {count:,} taxa", GIVE_A_REFERENCE)
     leaves = _leaves(genes, count)
-    with progress_bar(progress, 3 * count - 1, "steps") as advance:
-        rough = _median_distances(genes, leaves, np.ones(len(leaves)), advance)
+    present = (leaves >= 0).astype(np.float32)
+    together = (present.T @ present).astype(np.intp)  # the genes that have both of two taxa
+    steps = 3 * count - 1 + np.count_nonzero(together == 0) // 2
+    with progress_bar(progress, int(steps), "steps") as advance:
+        rough = _median_distances(genes, leaves, together, np.ones(len(leaves)), advance)
         scales = _scales(genes, leaves >= 0, rough)
-        distances = _median_distances(genes, leaves, scales, advance)
-        return join_neighbours(_fill_unseen(distances), advance)
+        distances = _median_distances(genes, leaves, together, scales, advance)
+        return join_neighbours(_fill_unseen(distances, advance), advance)
 
 
 def _leaves(genes: Nodes, count: int) -> Ints:
@@ -43,24 +40,19 @@ def _leaves(genes: Nodes, count: int) -> Ints:
 
 
 def _median_distances(
-    genes: Nodes, leaves: Ints, scales: Floats, advance: Callable[[int], object]
+    genes: Nodes, leaves: Ints, together: Ints, scales: Floats, advance: Callable[[int], object]
 ) -> Floats:
     """Take medians over the scaled genes, a row at a time; infinite where unseen."""
     count = leaves.shape[1]
-    medians, scratch = (
-        np.zeros((count, count)),
-        np.full(np.diff(genes.offsets).max() + 1, np.inf),
-    )
-    present = (leaves >= 0).astype(np.float32)
-    together = (present.T @ present).astype(np.intp)
+    medians = np.zeros((count, count))
+    scratch = np.full(np.diff(genes.offsets).max() + 1, np.inf)  # the last is for leaf -1
     for taxon in range(count):
         table = np.full((taxon, len(leaves)), np.inf)
         _tabulate(genes, leaves, scales, taxon, scratch, table)
         table.sort()
         others, seen = np.arange(taxon), together[taxon, :taxon]
-        medians[taxon, :taxon] = (
-            table[others, (seen - 1) // 2] / 2 + table[others, seen // 2] / 2
-        )
+        low, high = table[others, (seen - 1) // 2], table[others, seen // 2]
+        medians[taxon, :taxon] = (low + high) / 2
         advance(1)
     return medians + medians.T
 
@@ -90,7 +82,7 @@ def _scales(genes: Nodes, present: Flags, typical: Floats) -> Floats:
     return scales
 
 
-def _fill_unseen(distances: Floats) -> Floats:
+def _fill_unseen(distances: Floats, advance: Callable[[int], object]) -> Floats:
     """Estimate the distances of taxa that no tree has together."""
     unseen = np.isinf(distances)
     if not unseen.any():
@@ -107,6 +99,7 @@ def _fill_unseen(distances: Floats) -> Floats:
         between = distances[np.ix_(near, near)]
         bounds = np.maximum(sums, sums.T) - between
         filled[i, j] = filled[j, i] = max(bounds.min(where=between < np.inf, initial=np.inf), 0)
+        advance(1)
     if np.isinf(filled).any():  # no taxon was seen with both
         paths = csgraph.shortest_path(csgraph.csgraph_from_dense(filled, null_value=np.inf))
         filled = np.where(np.isinf(filled), np.minimum(paths, paths.T), filled)

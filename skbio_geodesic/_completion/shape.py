@@ -1,4 +1,4 @@
-"""The form in which completion holds a tree, and two walks over it."""
+"""The form in which completion holds a tree, and the walks over it."""
 
 from typing import NamedTuple
 
@@ -25,18 +25,6 @@ class Shape(NamedTuple):
         """Return a view of one of many trees."""
         own = nodes.of(tree)
         return cls(nodes.parents[own], nodes.lengths[own], nodes.taxa[own])
-
-    @classmethod
-    def of(cls, parents: list[int], lengths: Floats, taxa: Ints) -> "Shape":
-        """Make a shape from each node's parent."""
-        return cls(np.array(parents), lengths, taxa)
-
-    def above(self, values: Floats) -> Floats:
-        """Sum a value of the nodes over each path from the top."""
-        sums = values.tolist()
-        for node, parent in enumerate(self.parents[1:].tolist(), 1):
-            sums[node] += sums[parent]
-        return np.array(sums)
 
 
 def by_taxon(count: int) -> Ints:
@@ -88,6 +76,15 @@ def measure_from(tree: Shape, start: int, distances: Floats) -> None:
     for node in range(len(parents)):
         if distances[node] < 0:
             distances[node] = distances[parents[node]] + lengths[node]
+
+
+@routine
+def subtree_end(parents: Ints, node: int) -> int:
+    """Return the first node after a subtree, in a preorder that ends in spare nodes."""
+    end = node + 1
+    while parents[end] >= node:
+        end += 1
+    return end
 
 
 def seen_from(tree: Shape, taxon: int) -> Shape:
