@@ -21,21 +21,23 @@ def from_skbio(root: TreeNode) -> FlatTree:
     """Flatten the subtree below a scikit-bio node."""
     supports: dict[int, float] = {}
     tree = parents, lengths, tips, labels, _ = FlatTree([], [], [], {}, supports)
-    pending = [(root, -1)]
-    while pending:
-        node, parent = pending.pop()
-        if children := node.children:
-            number = len(parents)
-            for child in children[::-1]:
-                pending.append((child, number))
-            if node.name is not None:
-                labels[number] = node.name
-            if node.support is not None and (support := support_in(node.support)) is not None:
-                supports[number] = support
-        else:
+    unvisited, parent = [iter([root])], -1
+    while unvisited:
+        for node in unvisited[-1]:
+            parents.append(parent)
+            lengths.append(node.length)
+            if children := node.children:
+                parent = len(parents) - 1
+                if node.name is not None:
+                    labels[parent] = node.name
+                if node.support is not None and (x := support_in(node.support)) is not None:
+                    supports[parent] = x
+                unvisited.append(iter(children))
+                break
             tips.append(node.name)
-        parents.append(parent)
-        lengths.append(node.length)
+        else:
+            unvisited.pop()
+            parent = parents[parent]
     return tree
 
 

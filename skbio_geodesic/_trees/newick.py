@@ -16,16 +16,15 @@ def _in_quotes(name: str) -> str:
     return "'" + name.replace("'", "''") + "'"
 
 
-def _written(name: str | None) -> str:
-    """Quote an underscore too, which DendroPy and scikit-bio would read as a space."""
-    if not name:
-        return ""
-    return _in_quotes(name) if "_" in name else quote(name)
+def to_newick(tree: FlatTree, bare_underscores: bool = False) -> str:
+    """Write a tree, with its supports, and its lengths at full precision.
 
-
-def to_newick(tree: FlatTree) -> str:
-    """Write a tree, with its supports, and its lengths at full precision."""
-    names = list(map(_written, tree.names()))
+    DendroPy and scikit-bio read a bare underscore as a space, but ASTRAL refuses quotes.
+    """
+    names = [
+        _in_quotes(name) if "_" in name and not bare_underscores else name and quote(name)
+        for name in (name or "" for name in tree.names())
+    ]
     for node, support in tree.supports.items():
         number = repr(float(support)).removesuffix(".0")
         names[node] += f"[&support={number}]" if names[node] else number

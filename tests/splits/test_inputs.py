@@ -247,6 +247,7 @@ def test_names_written_to_newick_stay_names():
     for tip, name in zip(tree.tips(), names, strict=True):
         tip.name = name
     text = to_newick(from_skbio(tree))
+    assert ",Homo_sapiens:" in to_newick(from_skbio(tree), bare_underscores=True)
     written = TreeNode.read([text])
     assert [tip.taxon.label for tip in dendro(text).leaf_nodes()] == names
     assert [tip.name for tip in written.tips()] == names
