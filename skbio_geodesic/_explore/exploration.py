@@ -1,94 +1,197 @@
-"""Ordination, clusters, their means, and extreme trees."""
+"""The public `explore`, and its answer."""
 
-from collections import Counter
+import html
+import os
 from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeGuard, Unpack
 
-import numpy as np
-from skbio import DistanceMatrix, TreeNode
+from skbio import DistanceMatrix
 
-from skbio_geodesic._analysis.clusters.ward import MOST_CLUSTERS, Clusters, find_clusters
-from skbio_geodesic._analysis.extremes import find_extremes
-from skbio_geodesic._analysis.loading import Loaded
-from skbio_geodesic._analysis.ordination import Ordination, ordinate
-from skbio_geodesic._completion.complete import complete
-from skbio_geodesic._distances import distance_matrix
-from skbio_geodesic._mean.search import find_mean
-from skbio_geodesic._messages import Message, Option, some
+from skbio_geodesic._analysis.clusters import TreeClusters
+from skbio_geodesic._analysis.loading import MissingTaxa
+from skbio_geodesic._analysis.outliers import Outliers
+from skbio_geodesic._analysis.runs import RunDiagnosis
+from skbio_geodesic._explore.analyses import analyse
+from skbio_geodesic._explore.files import REPORT, lacking, open_results, what_to_install
+from skbio_geodesic._explore.metadata import Metadata, by_tree, parse_metadata
+from skbio_geodesic._explore.preparing import prepare
 from skbio_geodesic._pairwise.run import Run
-from skbio_geodesic._sources import distinct_stems
-from skbio_geodesic._splits.packing import pack
-from skbio_geodesic._splits.sample import Sample
-from skbio_geodesic._trees.adapters import to_skbio
+from skbio_geodesic._reading.sampling import parse_sampling
+from skbio_geodesic._report import words
+from skbio_geodesic._report.findings import Choices, Findings
+from skbio_geodesic._report.page import report_html
+from skbio_geodesic._sources import Tree, Trees, TreeStream, is_text
+from skbio_geodesic._splits.options import (
+    TreeKeywords,
+    parse_flag,
+    parse_options,
+    takes_tree_options,
+)
+from skbio_geodesic.solvers._pairs import MethodName, parse_method
 
-AXES = 3
+if TYPE_CHECKING:
+    from distributed import Client
+
+# With no allow-same-origin, the report and the notebook cannot reach each other.
+_FRAME = (
+    '<iframe title="Report" sandbox="allow-scripts allow-downloads" allow="clipboard-write" '
+    'style="width:100%;height:850px;border:1px solid #ccc" srcdoc="{}"></iframe>'
+)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Exploration:
-    """What was found."""
+    """The answer of `explore`. It prints its findings, and shows its report in a notebook.
 
+    Attributes
+    ----------
+    clusters : TreeClusters
+        As from `cluster_trees`. For MCMC output they are regions that the runs visited.
+    outliers : Outliers or None
+        As from `find_outliers`. None for MCMC output, and for too few trees to judge.
+    runs : RunDiagnosis or None
+        As from `diagnose_runs`, if the trees are MCMC output.
+    distances : skbio.DistanceMatrix
+        The plain geodesic distances, under the given options.
+    """
+
+    clusters: TreeClusters
+    outliers: Outliers | None
+    runs: RunDiagnosis | None
     distances: DistanceMatrix
-    ordination: Ordination
-    clusters: Clusters
-    means: list[TreeNode]
-    files: list[str] | None
-    remarks: list[str]  # the first is the verdict on clusters
+    _findings: Findings
+    _inputs: list[str]
+
+    def write(self, folder: str | os.PathLike[str], *, matrix: bool = True) -> None:
+        """Write what the ``explore`` command does, and never over an input.
+
+        Parameters
+        ----------
+        folder : path
+            It is made if need be.
+        matrix : bool, default True
+            Write ``distances.tsv``, which takes 2 GB for 10,000 trees.
+        """
+        path = Path(folder).expanduser()
+        with open_results(path, self._inputs, parse_flag("matrix", matrix)) as results:
+            results.fill(self._findings)
+
+    def __repr__(self) -> str:
+        found = self._findings
+        return "\n".join([*words.on_input(found.trees), *words.on_findings(found)])
+
+    def _repr_html_(self) -> str:
+        if lacking(REPORT):
+            lines = [*repr(self).splitlines(), what_to_install([REPORT])]
+            return "".join(f"<p>{html.escape(line)}</p>" for line in lines)
+        return _FRAME.format(html.escape(report_html(self._findings)))
 
 
-def explore_loaded(loaded: Loaded, run: Run, k: int | None, keep_extremes: bool) -> Exploration:
-    """Run every analysis."""
-    sample = loaded.sample
-    if len(sample) < max(3, k or 0):
-        cause = f"There are {len(sample)} trees; give at least 3, and no fewer than "
-        raise ValueError(Message(cause, Option("k"), "."))
-    dm = distance_matrix(sample, run)
-    extreme = find_extremes(dm.data)
-    extreme &= not keep_extremes and (~extreme).sum() >= (k or 0)
-    ordination = ordinate(dm.data, extreme, AXES)
-    clusters = find_clusters(dm.data, extreme, k)
-    pairwise = loaded.missing_taxa == "pairwise"
-    packed = pack(complete(sample, run.options).sample if pairwise else sample, run.options)
-    means = []
-    for label in np.unique(clusters.labels):
-        mean = find_mean(packed.take(np.flatnonzero((clusters.labels == label) & ~extreme)))
-        means.append(to_skbio(packed.space.tree(mean.splits, mean.tips)))
-    remarks = [_verdict(clusters, k), *_remarks(loaded, dm, ordination)]
-    return Exploration(dm, ordination, clusters, means, _files(sample), remarks)
+@takes_tree_options
+def explore(
+    trees: Trees,
+    k: int | None = None,
+    *,
+    metadata: Metadata = None,
+    missing_taxa: MissingTaxa | None = None,
+    reference: "Tree | None" = None,
+    burnin: float | None = None,
+    thin: int = 1,
+    keep_extremes: bool = False,
+    seed: int = 0,
+    method: MethodName = "gtp",
+    checkpoint: str | os.PathLike[str] | None = None,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    client: "Client | None" = None,
+    **options: Unpack[TreeKeywords],
+) -> Exploration:
+    """Find the clusters and outliers of some trees, or tell if MCMC runs converged.
+
+    Parameters
+    ----------
+    trees : collection of trees
+        As for `geodesic_dists`; at least three. MCMC output is recognised, and each of
+        its files is a run.
+    k : int, optional
+        The number of clusters. By default, as many as are found.
+    metadata : pandas.DataFrame or path, optional
+        Your own columns, to colour the report by. The trees' ids are its index, or one of
+        its columns. A path is read as CSV or TSV.
+    missing_taxa : {"prune", "pairwise", "complete"}, optional
+        What to do if the trees' taxa differ. By default the clusters and outliers use all
+        taxa, and `distances` those that all trees have, or completed trees if those are
+        too few.
+    reference : tree, optional
+        The tree to complete from, with ``missing_taxa="complete"``.
+    burnin, thin
+        As for `read_trees`, for files. With no `burnin` all trees are kept, and the
+        verdict on runs chooses its own.
+    keep_extremes : bool, default False
+        Let trees that are far from all others shape the axes of the ordinations too.
+    seed : int, default 0
+        As for `cluster_trees`.
+    method, checkpoint, client
+        As for `geodesic_dists`, for `distances`.
+    n_jobs, progress, **options
+        As for `geodesic_dists`.
+
+    Returns
+    -------
+    Exploration
+
+    Examples
+    --------
+    >>> first = "((A:1,B:1):1,(C:1,D:1):1,(E:2,F:3):2);"
+    >>> second = "((A:1,C:1):1,(B:1,D:1):1,(E:2,F:3):2);"
+    >>> found = explore([first] * 30 + [second] * 20)
+    >>> found.clusters.labels.value_counts().to_dict()
+    {1: 30, 2: 20}
+    >>> found.runs is None
+    True
+    """
+    parsed = parse_options(options)
+    pairwise = isinstance(missing_taxa, str) and missing_taxa == "pairwise"
+    run = Run(parsed, parse_method(method), not pairwise, n_jobs, progress, client, checkpoint)
+    keep_extremes = parse_flag("keep_extremes", keep_extremes)
+    choices = Choices(_parse_k(k), missing_taxa, burnin, thin, keep_extremes, seed)
+    table = parse_metadata(metadata)
+    prepared = prepare(_stream(trees, burnin, thin), parsed, missing_taxa, reference, progress)
+    given = prepared.analysed.given
+    found = analyse(prepared, run, choices, by_tree(table, given.ids))
+    read = [*{origin.file for origin in given.origins}, metadata, reference]
+    inputs = [str(Path(file).expanduser().absolute()) for file in read if _is_path(file)]
+    return Exploration(
+        found.clusters, found.outliers, found.diagnosis, found.distances, found, inputs
+    )
 
 
-def _files(sample: Sample) -> list[str] | None:
-    """Name each tree's file, if several files hold several trees."""
-    counts = Counter(str(origin.file) for origin in sample.origins)
-    if sum(count > 1 for count in counts.values()) < 2:
+def _parse_k(k: object) -> int | None:
+    if k is None:
         return None
-    stems = dict(zip(counts, distinct_stems(list(counts)), strict=True))
-    return [stems[str(origin.file)] for origin in sample.origins]
+    if isinstance(k, bool) or not isinstance(k, Integral):
+        raise TypeError(f"k must be a whole number or None, not {k!r}.")
+    if int(k) < 1:
+        raise ValueError(f"k must be 1 or more, not {k}.")
+    return int(k)
 
 
-def _remarks(loaded: Loaded, dm: DistanceMatrix, ordination: Ordination) -> list[str]:
-    """Name the extreme trees, and say if the first axis is just the trees' size."""
-    sample, extreme, remarks = loaded.sample, ordination.extreme, []
-    if farthest := [sample.ids[k] for k in np.argsort(-dm.data.sum(axis=1)) if extreme[k]]:
-        remarks.append(f"Extreme trees, which do not shape the axes: {some(farthest)}.")
-    sizes = np.add.reduceat(sample.nodes.lengths, sample.nodes.offsets[:-1])[~extreme]
-    with np.errstate(all="ignore"):  # either may be constant
-        correlation = np.corrcoef(sizes, ordination.coordinates[~extreme, 0])[0, 1]
-    if abs(correlation) > 0.8 and len(sizes) >= 10 and not loaded.options.normalize:
-        option = Option("normalize", "length")
-        remarks.append(
-            Message("PCo 1 mostly follows tree length; ", option, " compares shapes alone.")
-        )
-    return remarks
+def _stream(trees: Trees, burnin: float | None, thin: int) -> TreeStream:
+    """Refuse a burn-in that the reader would not apply."""
+    burnin = 0 if burnin is None else burnin
+    if parse_sampling(burnin, thin) != (0, 1):
+        files = trees if isinstance(trees, list | tuple) else [trees]
+        if not isinstance(trees, str) and not all(
+            _is_path(file) or hasattr(file, "readline") for file in files
+        ):
+            raise ValueError(
+                "burnin and thin apply to each file, but these trees are not a file or a "
+                "list of files. Give the paths, or slice the trees first."
+            )
+    return TreeStream(trees, burnin, thin)
 
 
-def _verdict(clusters: Clusters, asked: int | None) -> str:
-    count, score = clusters.labels.max(), f"silhouette {clusters.silhouette:.2f}"
-    if asked and count < asked:
-        return f"Ties between the trees allow only {count} of the {asked} clusters."
-    if count == 1:
-        return "One cluster." if asked else "No real cluster structure."
-    if count == MOST_CLUSTERS and not asked:
-        return f"{count} clusters ({score}); for more, give --clusters."
-    if not clusters.is_real:
-        return f"{count} clusters, but no real structure ({score})."
-    return f"{count} clusters ({score})."
+def _is_path(value: object) -> TypeGuard[str | os.PathLike[str]]:
+    return not is_text(value) if isinstance(value, str) else isinstance(value, os.PathLike)

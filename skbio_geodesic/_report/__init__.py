@@ -1,0 +1,1 @@
+"""The findings of an exploration, as sentences and as one web page."""

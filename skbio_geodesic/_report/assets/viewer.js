@@ -1,0 +1,66 @@
+// A tree, or a cluster's mean, beside a mean.
+
+const clusterLabels = Object.keys(data.means).map(Number);
+const meanName = (label) => (clusterLabels.length > 1 ? `Mean of ${data.noun} ${label}` : "Mean of all trees");
+let firstMean; // every drawing follows its root and order, so that the eye can compare them
+
+function factsOf(tree) {
+  const values = data.colourings.flatMap((colouring) => {
+    const text = valueText(colouring, tree);
+    return text === null || (text === "0" && !colouring.own) ? [] : [`${colouring.name}: ${text}`];
+  });
+  const { whole = "", tips = [] } = data.faults[tree] ?? {};
+  const faults = [...(whole ? [["The whole tree", whole]] : []), ...tips.map(([taxon, , text]) => [data.taxa[taxon], text])];
+  return [
+    html("p", { class: "note" }, values.join(" · ")),
+    ...faults.map(([subject, text]) => html("p", {}, html("b", {}, subject), ` ${text}.`)),
+  ];
+}
+
+function drawKey(left, marked) {
+  const entries = [[html("span", { class: "conflict" }, "━● "), "an edge that conflicts with the other tree"]];
+  if (!preorder(left).some((node) => node.conflict)) entries[0] = ["The two trees have no conflicting edges."];
+  if (marked) entries.push([html("span", { class: "marked" }, "name"), " a taxon in question"]);
+  if (tipsOf(left).some((tip) => tip.grafted)) {
+    entries.push([html("span", { class: "grafted" }, "┄ name"), " missing from this tree, and grafted on"]);
+  }
+  if (!data.rooted) entries.push(["The roots are only for drawing."]);
+  byId("key").replaceChildren(...entries.flatMap((parts) => [html("span", {}, ...parts), " "]));
+}
+
+/** In a tall drawing, bring the first marked taxon into view. */
+function scrollToMarks() {
+  for (const box of [byId("pair"), byId("left"), byId("right")]) {
+    const mark = box.querySelector("rect");
+    if (!mark) continue;
+    const offset = mark.getBoundingClientRect().top - box.getBoundingClientRect().top;
+    if (offset < 3 * ROW || offset > box.clientHeight - 3 * ROW) box.scrollTop += offset - box.clientHeight / 2;
+  }
+}
+
+/** Draw `tree`, or if it is null the mean of `cluster`, beside the mean of `beside`. */
+function drawViewer({ tree, cluster, beside, taxa, selected }) {
+  const isMean = tree === null, shape = isMean ? data.means[cluster] : data.trees[tree];
+  const place = selected.indexOf(tree);
+  byId("viewer-title").textContent = isMean ? `The typical tree of ${data.noun} ${cluster}` : data.ids[tree];
+  byId("left-name").textContent = isMean ? meanName(cluster) : "This tree";
+  byId("beside").value = beside;
+  byId("stepper").hidden = selected.length < 2;
+  byId("step").textContent = `${place < 0 ? "–" : place + 1} of ${selected.length.toLocaleString("en")}`;
+  byId("facts").replaceChildren(...(isMean ? [html("p", { class: "note" }, "Click a point to see one of the trees themselves.")] : factsOf(tree)));
+  firstMean ??= arranged(data.means[clusterLabels[0]]);
+  const right = arranged(data.means[beside], firstMean), left = shape && arranged(shape, right);
+  const marks = new Map(taxa.map((taxon) => [taxon, ""]));
+  for (const [taxon, reason] of data.faults[tree]?.tips ?? []) marks.set(taxon, reason);
+  const toScale = byId("to-scale").checked;
+  if (left) {
+    markConflicts(left, right);
+    drawKey(left, marks.size);
+    drawTree(byId("left"), left, marks, toScale);
+  } else {
+    byId("key").replaceChildren();
+    byId("left").replaceChildren(html("p", { class: "note" }, "This tree was left out, to keep the file small."));
+  }
+  drawTree(byId("right"), right, new Map([...marks.keys()].map((taxon) => [taxon, ""])), toScale);
+  scrollToMarks();
+}
