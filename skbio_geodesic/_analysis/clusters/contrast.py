@@ -1,6 +1,6 @@
 """What a view of the genes says of two groups of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -63,6 +63,13 @@ def measure_line(lean: Floats, weight: Floats, groups: Flags, floor: float) -> L
     ends = int((along < 0.3).sum()), int((along > 0.7).sum())
     separation = float((high - low) / np.sqrt(variance + floor**2))
     return Line(separation, len(along) - sum(ends), min(ends))
+
+
+def is_wild(first: Ints, second: Ints, scatters: Sequence[float], least: float) -> bool:
+    """Tell if the smaller group is a few trees that differ from each other all over."""
+    small, large = scatters if len(first) < len(second) else scatters[::-1]
+    few = min(len(first), len(second)) < 0.25 * max(len(first), len(second))
+    return few and small > max(2.5 * large, least)
 
 
 def cut_in_two(values: Floats, fewest: int) -> Flags:

@@ -2,15 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skbio_geodesic._analysis.clusters.genes import Genes
+from skbio_geodesic._analysis.clusters.genes import Genes, medians
 from skbio_geodesic._analysis.clusters.neighbourhoods import gaps, neighbourhoods, tally
-from skbio_geodesic._analysis.clusters.rates import Rates, medians
+from skbio_geodesic._analysis.clusters.rates import Rates
 from skbio_geodesic._compile import Flags, Floats, Ints
 
 _MOST_MOVES, _MOST_GENES, _MOST_NAMED = 4, 150, 6
@@ -73,7 +73,7 @@ class Explainer:
         in_first = np.arange(len(genes)) < len(first)
         left, least = np.ones(genes.leaves, bool), _LEAST_GAP
         for _ in range(_MOST_MOVES):
-            genes, clades = replace(genes, present=genes.present & left), self.clades & left
+            genes, clades = genes.without(~left), self.clades & left
             groups = np.array([in_first, ~in_first])
             apart = gaps(*tally(neighbourhoods(genes, clades), genes.present, groups))
             best = np.argmax((apart / np.maximum(clades.sum(axis=1), 1) ** 0.08).round(5))
@@ -164,7 +164,7 @@ class Explainer:
         lengths = self.genes.lengths_of(self.sides[edges])
         able = self.genes.keys_of(self.sides[edges]).any(axis=1)
         typical = np.where(able, medians(np.where(lengths > 0, lengths, np.nan), 1), np.nan)
-        description = f"{words} as in cluster 1, for their genes' rates"
+        description = f"{words} as in cluster 1"
         return Difference(clearness, cluster, "rate", taxa, taxa & False, description, typical)
 
     def _named(self, leaves: Flags) -> list[str]:

@@ -11,7 +11,7 @@ from scipy.cluster.hierarchy import cut_tree, linkage
 from skbio_geodesic._analysis.clusters.contrast import View
 from skbio_geodesic._analysis.clusters.differences import Explainer
 from skbio_geodesic._analysis.clusters.genes import genes_of, usual_sides
-from skbio_geodesic._analysis.clusters.placements import Placements
+from skbio_geodesic._analysis.clusters.placements import Placements, varied_clades
 from skbio_geodesic._analysis.clusters.rates import Rates
 from skbio_geodesic._analysis.clusters.result import TreeClusters
 from skbio_geodesic._analysis.clusters.search import (
@@ -120,7 +120,7 @@ def clusters_of(
         genes, back = genes.take(order), np.argsort(order)
         few = genes.take(slice(None, None, -(-count // _GENES_SCREENED)))
         sides = usual_sides(few)
-        placements = Placements(genes, sides, few)
+        placements = Placements(genes, varied_clades(sides, few, count))
         rates = None if options.transform in ("unit", "saturate") else Rates(genes, sides)
         views: list[View] = [placements] if rates is None else [placements, rates]
         groups = settle(views, divide(views, count, k, advance), fixed=k is not None)
@@ -178,7 +178,7 @@ def _headline(trees: int, found: int, asked: int | None, clarity: float) -> str:
     if asked:
         return f"{among}, as asked" + ("." if clarity >= 1 else "; not all are distinct.")
     if found == 1 and trees < 2 * fewest_in_a_cluster(trees):
-        return f"One cluster: it takes 6 trees to find more, and there are {trees}."
+        return f"One cluster of {counted(trees, 'tree')}: it takes 6 trees to find more."
     if found == 1:
         return f"One cluster: no distinct groups among the {trees:,} trees."
     if found == MOST_CLUSTERS:

@@ -29,7 +29,7 @@ class Genes:
     present: Flags  # by gene and leaf
     parents: Ints  # by gene and node
     lengths: Floats  # by gene and node; 0 where there is no edge
-    firmness: Floats  # likewise: near 0 if doubtful, near 1 if long, 0 for a leaf's edge
+    bare: bool  # whether all edges count as 1
 
     def __len__(self) -> int:
         return len(self.present)
@@ -41,7 +41,25 @@ class Genes:
 
     def take(self, genes: Ints | slice) -> "Genes":
         """Return some of the genes."""
-        return Genes(*(array[genes] for array in vars(self).values()))
+        return Genes(self.present[genes], self.parents[genes], self.lengths[genes], self.bare)
+
+    def without(self, leaves: Flags) -> "Genes":
+        """Prune some leaves. An edge that is left in pieces goes to its first node."""
+        pruned = replace(self, present=self.present & ~leaves)
+        keys, first, edge = np.unique(pruned._node_keys().ravel(), True, True)
+        lengths = np.zeros(self.lengths.size)
+        lengths[first] = np.bincount(edge, self.lengths.ravel()) * (keys > 0)
+        return replace(pruned, lengths=lengths.reshape(self.lengths.shape))
+
+    def firmness(self) -> Floats:
+        """By gene and node: near 0 for a doubtful or a leaf edge, and near 1 for a long one."""
+        inner = self.lengths[:, self.leaves :]
+        if self.bare:
+            firm = np.sign(inner) * _FIRMNESS_OF_A_BARE_EDGE
+        else:
+            usual = medians(np.where(inner > 0, inner, np.nan), 1)[:, None]
+            firm = -np.expm1(-_STEEPNESS * inner / np.where(usual > 0, usual, 1))
+        return np.pad(firm, ((0, 0), (self.leaves, 0)))
 
     def keys_of(self, sides: Flags) -> Ints:
         """By gene and side: a number for the split that it makes of the gene's taxa.
@@ -101,7 +119,7 @@ class Genes:
     def _spread(self, clades: Flags) -> Singles:
         """Pass each clade's weight up every gene and down again, fading at each edge."""
         rows, nodes = np.arange(len(self)), range(self.parents.shape[1] - 1)
-        fades = np.exp(-_DECAY * self.firmness).astype(np.float32)[:, :, None]
+        fades = np.exp(-_DECAY * self.firmness()).astype(np.float32)[:, :, None]
         sums = np.zeros((*self.parents.shape, len(clades)), np.float32)
         sums[:, : self.leaves] = self.present[:, :, None] & clades.T
         for node in nodes:
@@ -136,12 +154,7 @@ def genes_of(sample: Sample, options: TreeOptions) -> tuple[Genes, float]:
     gene, position = np.nonzero(positions < forest.leaf_counts[:, None])
     parents[gene, forest.leaves[gene, position]] = innermost[gene, position]
     present = np.pad(sample.coverage(), ((0, 0), (rooted, 0)), constant_values=True)
-    if bare:
-        lengths = np.sign(lengths)
-    inner = lengths[:, leaves:]
-    usual = np.ma.median(np.ma.masked_equal(inner, 0), axis=1).filled(1)[:, None]
-    firm = inner * _FIRMNESS_OF_A_BARE_EDGE if bare else -np.expm1(-_STEEPNESS * inner / usual)
-    return Genes(present, parents, lengths, np.pad(firm, ((0, 0), (leaves, 0)))), unit
+    return Genes(present, parents, np.sign(lengths) if bare else lengths, bare), unit
 
 
 def usual_sides(genes: Genes) -> Flags:
@@ -164,3 +177,10 @@ def usual_sides(genes: Genes) -> Flags:
     joined = nj(DistanceMatrix(apart.round(4), validate=False))
     sides = [alone[[int(tip.name) for tip in node.tips()]].any(0) for node in joined.non_tips()]
     return np.vstack([alone, *sides])
+
+
+def medians(values: Floats, axis: int) -> Floats:
+    """Take medians without NaN, and 0 where there is nothing else."""
+    ordered, count = np.sort(values, axis), np.isfinite(values).sum(axis, keepdims=True)
+    middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis)
+    return np.asarray(np.nan_to_num(np.take_along_axis(ordered, middle, axis).mean(axis)))

@@ -32,6 +32,12 @@ def gaps(sums: Singles, counts: Singles) -> Floats:
     return np.asarray(np.linalg.norm(centres[:, 0] - centres[:, 1], axis=1), float)
 
 
+def scatters(sums: Singles, counts: Singles, known: Floats) -> list[float]:
+    """By group: the variance of a neighbourhood, given how many genes have each clade."""
+    explained = (np.square(sums) / np.maximum(counts, 1)).sum(axis=(0, 2))
+    return list((known.sum(axis=1) - explained) / np.maximum(known - 1, 1).sum(axis=1))
+
+
 def on_taxa(centres: Singles, present: Flags) -> Singles:
     """Restrict mean neighbourhoods to each gene's taxa, keeping their norm."""
     kept: Singles = centres * present

@@ -9,6 +9,7 @@ import numpy as np
 from skbio_geodesic._analysis.clusters.contrast import (
     Contrast,
     cut_in_two,
+    is_wild,
     measure_line,
     no_contrast,
 )
@@ -19,6 +20,7 @@ from skbio_geodesic._analysis.clusters.neighbourhoods import (
     leading_axes,
     neighbourhoods,
     on_taxa,
+    scatters,
     tally,
 )
 from skbio_geodesic._compile import Flags, Floats, Ints
@@ -31,6 +33,7 @@ _CLADES_TRIED, _CUTS_TRIED, _CLADES_WEIGHED = 30, 6, 6
 _FLOOR = 0.2
 _DISTINCT, _SMALL_GROUP = 2.6, 3.0  # the separation needed is the first + the second / size
 _CLEAN, _CLEAN_FLOOR, _CLEAN_GAP = 12.0, 0.05, 0.2
+_WILD = 0.25  # a variance
 
 
 class _Witness(NamedTuple):
@@ -44,24 +47,27 @@ class _Witness(NamedTuple):
     weight: Floats
 
 
-class Placements:
-    """The neighbourhoods of the clades whose place varies most."""
+def varied_clades(sides: Flags, few: Genes, genes: int) -> Flags:
+    """Choose the sides of the usual tree whose place varies most in a few of the genes."""
+    clades = np.vstack([sides, ~sides])
+    clades = clades[clades.sum(axis=1) <= 0.7 * few.leaves]
+    room = int(np.clip(_MOST_VALUES // (genes * few.leaves), _CLADES_TRIED, _MOST_CLADES))
+    if len(clades) <= room:
+        return clades
+    spreads = [
+        leading_axes(departures(neighbourhoods(few, batch), few.present))[0]
+        for batch in np.array_split(
+            clades, 1 + len(clades) * few.present.size // VALUES_AT_ONCE
+        )
+    ]
+    return clades[np.sort(np.argsort(-np.concatenate(spreads), kind="stable")[:room])]
 
-    def __init__(self, genes: Genes, sides: Flags, few: Genes) -> None:
-        """Choose among the `sides` of the usual tree by a `few` of the genes."""
-        clades = np.vstack([sides, ~sides])
-        clades = clades[clades.sum(axis=1) <= 0.7 * genes.leaves]
-        room = int(np.clip(_MOST_VALUES // genes.present.size, _CLADES_TRIED, _MOST_CLADES))
-        if len(clades) > room:
-            batches = 1 + len(clades) * few.present.size // VALUES_AT_ONCE
-            spreads = np.concatenate(
-                [
-                    leading_axes(departures(neighbourhoods(few, batch), few.present))[0]
-                    for batch in np.array_split(clades, batches)
-                ]
-            )
-            clades = clades[np.sort(np.argsort(-spreads, kind="stable")[:room])]
-        self.clades, self._present = clades, genes.present
+
+class Placements:
+    """The neighbourhoods of some clades in every gene."""
+
+    def __init__(self, genes: Genes, clades: Flags) -> None:
+        self.clades, self._genes, self._present = clades, genes, genes.present
         self._places = neighbourhoods(genes, clades)
         self._known = self._places.any(axis=2)
 
@@ -84,19 +90,42 @@ class Placements:
                 yield first, second
 
     def contrast(self, first: Ints, second: Ints, genes: Ints) -> Contrast:
-        """Hear the few clades whose place differs most, the clearest loudest."""
+        """Contrast two groups, and doubt what rests on wild trees or on absent taxa."""
         groups = np.zeros((2, len(self._present)), bool)
         groups[0, first] = groups[1, second] = True
         sums, counts = tally(self._places, self._present, groups)
+        contrast, heard = self._contrast(sums, counts, groups, genes)
+        if is_wild(
+            first, second, scatters(sums, counts, groups @ self._known.T.astype(float)), _WILD
+        ):
+            return contrast._replace(clarity=0)
+        shares = np.array([self._present[group].mean(axis=0) for group in (first, second)])
+        lopsided = shares.min(axis=0) < shares.max(axis=0) / 3
+        if heard[:1].sum() == 1:  # one taxon is only ever judged where it is present
+            lopsided &= ~heard[0]
+        if contrast.clarity < 0.5 or not lopsided.any():
+            return contrast
+        members = np.concatenate([first, second])
+        fair = Placements(self._genes.take(members).without(lopsided), heard & ~lopsided)
+        groups = groups[:, members]
+        sums, counts = tally(fair._places, fair._present, groups)
+        check, _ = fair._contrast(sums, counts, groups, np.arange(len(members)))
+        return contrast._replace(clarity=min(contrast.clarity, check.clarity))
+
+    def _contrast(
+        self, sums: Singles, counts: Singles, groups: Flags, genes: Ints
+    ) -> tuple[Contrast, Flags]:
+        """Hear the few clades whose place differs most, the clearest loudest; name them."""
         apart = gaps(sums, counts)
+        heard = np.argsort(-apart, kind="stable")[:_CLADES_WEIGHED]
         witnesses = [
             self._hear(clade, apart[clade], (sums[clade], counts[clade]), groups, genes)
-            for clade in np.argsort(-apart, kind="stable")[:_CLADES_WEIGHED]
+            for clade in heard
             if apart[clade] > 1e-3
         ]
         best = max(witnesses, key=lambda witness: witness.separation, default=None)
         if best is None or not best.separation:
-            return no_contrast(genes)
+            return no_contrast(genes), self.clades[heard]
         says = np.array([witness.separation**4 for witness in witnesses])
         place = np.average([witness.lean for witness in witnesses], 0, says)
         weight = np.average([witness.weight for witness in witnesses], 0, says)
@@ -106,7 +135,7 @@ class Placements:
         if best.gap > _CLEAN_GAP and (valley or not line.between):
             clarity = max(clarity, line.separation / _CLEAN)
         separation = max(best.separation, line.separation / 2)
-        return Contrast(place, separation, clarity, float(apart @ apart))
+        return Contrast(place, separation, clarity, float(apart @ apart)), self.clades[heard]
 
     def _hear(
         self,

@@ -8,15 +8,17 @@ import numpy as np
 from skbio_geodesic._analysis.clusters.contrast import (
     Contrast,
     cut_in_two,
+    is_wild,
     measure_line,
     no_contrast,
 )
-from skbio_geodesic._analysis.clusters.genes import Genes
+from skbio_geodesic._analysis.clusters.genes import Genes, medians
 from skbio_geodesic._compile import Flags, Floats, Ints
 
 # These are in natural logs of a length.
 _FARTHEST = 2.5  # so that one wild edge cannot lead
 _LEAST_SPREAD, _FLOOR = 0.15, 0.125
+_WILD = 0.5  # a variance
 
 _SOFTENING = 0.25  # of a usual tip, added to all lengths, as the shortest are mostly noise
 _CLADES_TRIED, _AXES_TRIED, _EDGES_WEIGHED = 6, 3, 16
@@ -91,7 +93,16 @@ class Rates:
         # Any normal cloud, cut in half, has 2.65. Few genes or few edges have more by chance.
         edge_count = parts.sum() ** 2 / (parts @ parts)
         needed = max(2.8, 2.3 + 2.4 / edge_count) + 9 / min(len(first), len(second))
-        return Contrast(place, separation, separation / needed, float(gaps @ gaps))
+        wild = is_wild(first, second, [self._scatter(first), self._scatter(second)], _WILD)
+        return Contrast(
+            place, separation, 0 if wild else separation / needed, float(gaps @ gaps)
+        )
+
+    def _scatter(self, genes: Ints) -> float:
+        """Return a group's variance averaged over the edges."""
+        logs, counts = self.logs[genes], self._known[genes].sum(axis=0)
+        variances = (logs**2).sum(axis=0) - logs.sum(axis=0) ** 2 / np.maximum(counts, 1)
+        return float(variances.sum() / max(np.maximum(counts - 1, 0).sum(), 1))
 
 
 def _relative_lengths(genes: Genes, sides: Flags) -> tuple[Floats, Floats]:
@@ -121,10 +132,3 @@ def _relative_lengths(genes: Genes, sides: Flags) -> tuple[Floats, Floats]:
         logs -= (bias := medians(logs, 0))
         usual = usual * np.exp(bias)
     return own / expected, logs
-
-
-def medians(values: Floats, axis: int) -> Floats:
-    """Take medians without NaN, and 0 where there is nothing else."""
-    ordered, count = np.sort(values, axis), np.isfinite(values).sum(axis, keepdims=True)
-    middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis)
-    return np.asarray(np.nan_to_num(np.take_along_axis(ordered, middle, axis).mean(axis)))
