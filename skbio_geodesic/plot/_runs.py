@@ -128,8 +128,18 @@ def _correlations(ax: Axes, found: Findings, view: View) -> None:
 def _ordination(ax: Axes, found: Findings, view: View) -> None:
     ordination = ordinate(view.distances, np.zeros(len(view.distances), bool))
     for part in range(len(found.parts)):
-        x, y = ordination.coordinates[view.part_of == part].T
-        ax.scatter(x, y, s=16, color=_colour(part), marker=_marker(part), alpha=0.55, lw=0)
+        # Trees of one topology coincide, so a larger, hollow marker stands for them all.
+        points = ordination.coordinates[view.part_of == part].round(6)
+        places, counts = np.unique(points, axis=0, return_counts=True)
+        ax.scatter(
+            *places.T,
+            s=14 * counts**0.8,
+            marker=_marker(part),
+            facecolors=[_colour(part) if count == 1 else "none" for count in counts],
+            edgecolors=_colour(part),
+            alpha=0.6,
+        )
+    ax.margins(0.12)
     first, second = ordination.explained
     ax.set(xlabel=f"PCo 1 ({first:.0%})", ylabel=f"PCo 2 ({second:.0%})", xticks=[], yticks=[])
     ax.set_aspect("equal", "datalim")

@@ -78,14 +78,6 @@ class Disagreement(NamedTuple):
     causes: frozenset[Cause]
 
 
-def split_times(present: Flags) -> Floats:
-    """Return the autocorrelation time of each split of a run, or 1 if it never changes."""
-    times = np.ones(len(present))
-    varying = present.any(axis=1) & ~present.all(axis=1)
-    times[varying] = present.shape[1] / trace_ess(present[varying].astype(float))
-    return times
-
-
 def ratio(first: Cloud, second: Cloud) -> float:
     """Return the root mean square distance between two runs, over that within them."""
     if first is second:

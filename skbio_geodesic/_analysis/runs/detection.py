@@ -77,7 +77,7 @@ def _look_like_runs(sample: Sample, files: Sequence[Ints]) -> bool:
         or any(_remembers(table, alone=len(files) == 1) for table in tables)
         for trees, tables in zip(files, features, strict=True)
     ]
-    return 2 * sum(signs) > len(signs)
+    return 2 * sum(signs) >= len(signs)
 
 
 def _could_be_a_posterior(trees: Sample) -> bool:

@@ -7,14 +7,14 @@ from typing import Any, Unpack
 import numpy as np
 
 from skbio_geodesic._analysis.loading import Loaded
-from skbio_geodesic._analysis.runs.agreement import Evidence, disagreements, split_times
+from skbio_geodesic._analysis.runs.agreement import Evidence, disagreements
 from skbio_geodesic._analysis.runs.burnin import settling_points
 from skbio_geodesic._analysis.runs.chains import (
     FEWEST_TREES,
     read_runs,
     require_same_taxa,
 )
-from skbio_geodesic._analysis.runs.findings import CERTAIN, Findings, RunFacts
+from skbio_geodesic._analysis.runs.findings import Findings, RunFacts
 from skbio_geodesic._analysis.runs.frequencies import asdsf, split_table
 from skbio_geodesic._analysis.runs.measure import Ruler
 from skbio_geodesic._analysis.runs.result import RunDiagnosis
@@ -25,7 +25,7 @@ from skbio_geodesic._analysis.runs.thinning import (
     step_for,
 )
 from skbio_geodesic._analysis.runs.verdict import on_thinning
-from skbio_geodesic._compile import Flags, Floats, Ints
+from skbio_geodesic._compile import Floats, Ints
 from skbio_geodesic._messages import warn
 from skbio_geodesic._pairwise.run import Run
 from skbio_geodesic._sources import Trees
@@ -156,7 +156,8 @@ def diagnose_sample(
             np.array([sample.origins[tree].position for tree in whole[k]]),
             *cuts[k],
             steps[k] * (thinned[name] if thinned else 1),
-            *_split_precision(table.present[:, kept[k]]),
+            table.is_certain(kept[k]),
+            table.largest_error(kept[k]),
         )
         for k, name in enumerate(runs)
     ]
@@ -167,7 +168,7 @@ def diagnose_sample(
             shape_clouds[k],
             clouds[k] if has_lengths else None,
             frequencies[:, k],
-            split_times(table.present[:, trees]),
+            table.times(trees),
             len(trees),
         )
         for k, trees in enumerate(parts)
@@ -199,14 +200,6 @@ def _cuts(*views: Sequence[Floats]) -> list[tuple[int, bool]]:
             cut = len(trace) // 10  # no other run can vouch for its second half
         cuts.append((min(cut, len(trace) - FEWEST_TREES), settled))
     return cuts
-
-
-def _split_precision(present: Flags) -> tuple[bool, float]:
-    """Tell if a run is certain of each split, and the largest error of a frequency."""
-    frequencies = present.mean(axis=1)
-    certain = bool((np.maximum(frequencies, 1 - frequencies) >= CERTAIN).all())
-    variances = frequencies * (1 - frequencies) * split_times(present) / present.shape[1]
-    return certain, float(np.sqrt(variances.max(initial=0)))
 
 
 def _has_lengths(sample: Sample) -> bool:

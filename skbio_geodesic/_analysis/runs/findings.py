@@ -7,7 +7,6 @@ from skbio_geodesic._compile import Floats, Ints
 
 ENOUGH_ESS = 100
 MOST_FREQUENCY_ERROR = 0.1  # the standard error of any one split's frequency in a run
-CERTAIN = 0.95  # a run's topology is certain if each split is in, or out of, this share
 
 
 class Mixing(NamedTuple):

@@ -140,8 +140,8 @@ def _on_length(found: Findings) -> Iterator[str]:
         yield f"{facts.name!r} is too short: {fault}. Run it {about} {times:,g} times as long."
     if all(run.certain for run in found.runs) and not found.disagreements:
         yield (
-            "Nearly all trees have one topology, which is taken to be certain. Only runs "
-            "that start from different trees can tell that from being stuck."
+            "Each split is in nearly all trees or nearly none, so the topology is taken to be "
+            "certain. Only runs from different starting trees can tell that from being stuck."
         )
 
 

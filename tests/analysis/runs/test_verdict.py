@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from skbio_geodesic import diagnose_runs, geodesic_dists
+from tests import simulate
 from tests.chains import chain, swapped
 
 TWO = [0, 0]
@@ -76,6 +77,13 @@ def test_one_certain_topology_has_converged(rng, options):
     runs[0][70:75] = swapped(runs[0][70:75], "b0", "c0")
     assert diagnose(*runs, **options).converged
     assert not diagnose(runs[1], swapped(runs[1], "b0", "c0"), **options).runs_agree
+
+
+def test_a_topology_with_only_rare_splits_is_not_certain(rng):
+    pool = [simulate.random_tree(rng, 25, lambda: 1e-4) for _ in range(40)]
+    lengths = rng.uniform(1, 2, 200)
+    trees = [f"(x:{x},y:1,{pool[k // 5][:-1]}:1);" for k, x in enumerate(lengths)]
+    assert re.search(r"too short.* is \d+ in topology alone", str(diagnose(trees)))
 
 
 def test_a_run_that_never_moves_has_not():
