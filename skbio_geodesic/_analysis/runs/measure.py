@@ -63,9 +63,9 @@ class Ruler:
         for trees in runs:
             rows = np.flatnonzero(np.isin(compared, trees))
             known = len(rows) == len(trees)
-            first, second = (self.sample.origins[tree].position for tree in trees[:2])
+            positions = [self.sample.origins[tree].position for tree in trees]
             own = distances[np.ix_(rows, rows)] if known else self.among(trees)
-            mixing.append(_mixing(own, second - first))
+            mixing.append(_mixing(own, int(np.diff(positions).min())))
             del own  # before the next is made
         shown = evenly(np.arange(len(distances)), _MOST_ORDINATED)
         some = distances[np.ix_(shown, shown)]
