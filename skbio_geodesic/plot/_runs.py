@@ -132,7 +132,8 @@ def _ordination(ax: Axes, found: Findings, view: View) -> None:
         points = ordination.coordinates[view.part_of == part].round(6)
         places, counts = np.unique(points, axis=0, return_counts=True)
         ax.scatter(
-            *places.T,
+            places[:, 0],
+            places[:, 1],
             s=14 * counts**0.8,
             marker=_marker(part),
             facecolors=[_colour(part) if count == 1 else "none" for count in counts],

@@ -60,7 +60,7 @@ def verdicts(rng, make, far, counts, time, burnin):
     return sound._findings.asdsf > 0.05, not sound.runs_agree, not wrong.runs_agree
 
 
-def main(replicates=2, seed=1):
+def main(replicates=2, seed=2):
     rng, makers = np.random.default_rng(seed), list(kinds())
     burnins = 0, None
     results = np.array(

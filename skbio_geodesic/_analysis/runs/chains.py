@@ -43,7 +43,8 @@ def read_runs(
     """Read each run, after a burn-in."""
     parse_sampling(burnin, thin)
     builder = SampleBuilder(options)
-    trees, thinned, start = {}, {}, 0
+    trees: dict[str, Ints] = {}
+    thinned, start = {}, 0
     with progress_bar(progress, None, "trees") as advance:
         for name, run in _named(runs).items():
             kept: list[_Placed] = []

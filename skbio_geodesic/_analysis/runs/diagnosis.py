@@ -35,7 +35,7 @@ from skbio_geodesic._splits.sample import Sample
 from skbio_geodesic.solvers._pairs import parse_method
 
 # Thinning to these costs little of an ESS near 100, which is where the verdict turns.
-_MOST_TOPOLOGIES = 750  # of one run, for its ESS in topology
+_MOST_TOPOLOGIES = 1100  # of one run, for its ESS in topology
 _MOST_COMPARED = 1600  # of all runs together
 
 

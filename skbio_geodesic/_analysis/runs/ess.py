@@ -67,5 +67,6 @@ def _autoregressive_ess(traces: Floats) -> Floats:
         total[order] = weights.sum(axis=0)
     best = (count * np.log(unexplained) + 2 * orders[:, None]).argmin(axis=0)
     fit = best, np.arange(rows)
-    sizes: Floats = (count - best - 1) * (1 - total[fit]) ** 2 / unexplained[fit]
-    return sizes * count / (count - 1)
+    freedom = (count - best - 1) / (count - 1)
+    sizes: Floats = count * freedom * (1 - total[fit]) ** 2 / unexplained[fit]
+    return sizes

@@ -1,6 +1,7 @@
 """The findings in words, with what to do about them."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -110,7 +111,9 @@ def _who_disagrees(names: Sequence[str], pairs: Sequence[tuple[int, int]]) -> st
         shown = [f"{names[a]!r} and {names[b]!r}" for a, b in pairs[:_MOST_PAIRS]]
         more = [f"{len(pairs) - len(shown)} more"] if len(pairs) > len(shown) else []
         return f"These pairs disagree: {'; '.join(shown + more)}."
-    groups = [[repr(names[k]) for k in np.flatnonzero(group_of == g)] for g in range(count)]
+    groups = [
+        [repr(names[k]) for k in np.flatnonzero(group_of == g).tolist()] for g in range(count)
+    ]
     if count == 2 and len(odd := min(groups, key=len)) == 1:
         return f"{odd[0]} disagrees with the other runs, which agree."
     return f"The runs form {count} groups that disagree: {'; '.join(map(_listed, groups))}."
@@ -125,15 +128,17 @@ def _on_length(found: Findings) -> Iterator[str]:
             continue
         sizes = [f"{math.floor(lengths)} with branch lengths"] * (need.lengths > 1)
         sizes += [f"{math.floor(topology)} in topology alone"] * (need.topology > 1)
+        faults = []
         if sizes:
-            fault = (
+            faults.append(
                 f"its effective sample size is {_listed(sizes)}, and {ENOUGH_ESS} are needed"
             )
-        else:
-            fault = (
+        if need.slowest_split == max(need):
+            faults.append(
                 "part of its topology changes so seldom that a split's frequency has a "
                 f"standard error of {facts.frequency_error:.2f}"
             )
+        fault = "; also, ".join(faults)
         end = int(facts.positions[-1]) + 1
         times = _rounded_up((facts.burnin + (end - facts.burnin) * max(need)) / end)
         about = "about" if max(need) < ENOUGH_ESS / _LEAST_TRUSTED_ESS else "at least"
@@ -164,9 +169,13 @@ def _on_splits(found: Findings) -> Iterator[str]:
     notable = np.flatnonzero(np.ptp(found.frequencies, axis=1) >= _NOTABLE_GAP)
     if len(notable) and not found.converged:
         yield f"The splits that differ most, with their frequencies in {some(found.parts)}:"
-        for split in notable[:_MOST_SPLITS]:
+        shown = notable[:_MOST_SPLITS].tolist()
+        # Long lists are cut short, so lead with the taxa that tell these splits apart.
+        uses = Counter(taxon for split in shown for taxon in found.splits[split])
+        for split in shown:
             shares = " ".join(f"{share:.2f}" for share in found.frequencies[split])
-            yield f"  {shares}  {some(found.splits[split], _MOST_TAXA)}"
+            taxa = sorted(found.splits[split], key=uses.__getitem__)
+            yield f"  {shares}  {some(taxa, _MOST_TAXA)}"
 
 
 def _on_burnin(found: Findings) -> Iterator[str]:
