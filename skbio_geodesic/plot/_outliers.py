@@ -1,6 +1,7 @@
 """Genes against taxa, with the flagged and the missing tips."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import ListedColormap
@@ -10,7 +11,7 @@ from skbio_geodesic._analysis.outliers import Outliers
 from skbio_geodesic._compile import Ints
 from skbio_geodesic.plot._style import BLUE, LITERAL, VERMILION, new_figure, require, shorten
 
-_MISSING, _PRESENT, _OUTLYING = "#c8c8c8", "#ffffff", "#f7e08a"
+_MISSING, _OUTLYING = "#d0d0d0", "#f0c42090"
 _MOST_TREE_NAMES, _MOST_TAXON_NAMES = 70, 110
 _INCHES_PER_NAME = 0.125
 
@@ -40,16 +41,18 @@ def outliers(result: Outliers, *, ax: Axes | None = None) -> Axes:
         rows = min(len(taxa), _MOST_TAXON_NAMES)
         ax = new_figure(11, 2.2 + _INCHES_PER_NAME * max(rows, 12)).add_subplot()
     present = result._cells.present[:, result._cells.chosen].T[order]
-    cells = present * (1 + trees["outlier"].to_numpy())
-    colours = ListedColormap([_MISSING, _PRESENT, _OUTLYING])
-    ax.imshow(cells, cmap=colours, vmin=0, vmax=2, aspect="auto", interpolation_stage="rgba")
-    # Markers, unlike cells, stay visible among thousands of genes.
+    colours = ListedColormap([_MISSING, "white"])
+    ax.imshow(present, cmap=colours, vmin=0, vmax=1, aspect="auto", interpolation="nearest")
+    # Outlines and markers, unlike cells, stay visible among thousands of genes.
+    for gene in np.flatnonzero(trees["outlier"]).tolist():
+        ax.axvspan(gene - 0.5, gene + 0.5, color=_OUTLYING, linewidth=0.8)
     size = float(np.clip(1000 / len(trees), 2.5, 6)) ** 2
     for reason, colour, marker in ("moved", VERMILION, "o"), ("long", BLUE, "^"):
         found = tips[tips["reason"] == reason]
-        x, y = trees.index.get_indexer(found["id"]), taxa.get_indexer(found["taxon"])
+        x = trees.index.get_indexer(pd.Index(found["id"]))
+        y = taxa.get_indexer(pd.Index(found["taxon"]))
         label = f"{reason} ({len(found):,})"
-        ax.scatter(x, y, size, colour, marker=marker, linewidths=0, label=label)
+        ax.scatter(x, y, size, colour, marker=marker, linewidths=0, label=label, clip_on=False)
     key = [
         Patch(color=_OUTLYING, label=f"outlying gene ({trees['outlier'].sum():,})"),
         Patch(color=_MISSING, label=f"missing ({(~present).sum():,})"),

@@ -6,6 +6,7 @@ from typing import IO
 import pandas as pd
 
 from skbio_geodesic._analysis.outliers.result import Outliers
+from skbio_geodesic._trees.flat import FlatTree
 from skbio_geodesic._trees.newick import to_newick
 from skbio_geodesic._writing.outputs import write_lines
 from skbio_geodesic._writing.tables import as_cell, as_cells, write_table
@@ -33,7 +34,13 @@ def write_outliers(files: Mapping[str, IO[bytes]], outliers: Outliers) -> None:
     write("taxa.tsv", outliers.taxa.reset_index())
     write("removed.tsv", pd.DataFrame(outliers._removed(), columns=["id", "tip"]))
     write("left_out.tsv", left_out)
-    write_lines(files["cleaned.nwk"], (to_newick(tree) for _, tree, _ in outliers._cleaned()))
+    write_lines(files["cleaned.nwk"], (_plain(tree) for _, tree, _ in outliers._cleaned()))
+
+
+def _plain(tree: FlatTree) -> str:
+    """Write Newick with no comment, and no quote that can be spared, as ASTRAL needs."""
+    labels = {node: label for node, label in tree.labels.items() if node not in tree.supports}
+    return to_newick(tree._replace(labels=labels), bare_underscores=True)
 
 
 def _cell(value: object) -> object:

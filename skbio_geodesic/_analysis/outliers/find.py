@@ -13,6 +13,7 @@ from skbio_geodesic._analysis.outliers.result import Outliers
 from skbio_geodesic._analysis.outliers.tables import tabulate, tip_table
 from skbio_geodesic._analysis.outliers.tips import THRESHOLD, clean
 from skbio_geodesic._analysis.outliers.whole import judge
+from skbio_geodesic._compile import Flags
 from skbio_geodesic._messages import Message, Option, some
 from skbio_geodesic._progress import compile_notice, progress_bar
 from skbio_geodesic._sources import Trees
@@ -24,7 +25,7 @@ from skbio_geodesic._splits.options import (
 )
 from skbio_geodesic._splits.packing import usable_nodes
 from skbio_geodesic._splits.sample import Sample, collect
-from skbio_geodesic._splits.taxa import chosen_taxa
+from skbio_geodesic._splits.taxa import chosen_taxa, naming_hint
 from skbio_geodesic._trees.names import near_misses, taxon_key
 
 
@@ -100,14 +101,7 @@ def outliers_of(
     protected = _protected(sample, keep)
     chosen = chosen_taxa(sample, options)
     present = sample.coverage(grafts=False) & chosen
-    judged = np.flatnonzero(present.sum(axis=1) >= FEWEST_TIPS)
-    if len(judged) < FEWEST_GENES:
-        raise TooFewGenesError(
-            f"Too few genes to judge: it takes at least {FEWEST_GENES} trees of "
-            f"{FEWEST_TIPS} or more tips to tell what is usual, and there "
-            f"{'is' if len(judged) == 1 else 'are'} {len(judged)}. Give more trees."
-        )
-    core = sample.pruned(present).take(judged)
+    core = _judged(sample, present)
     names = [*core.taxa, *["the root"] * options.rooted]
     is_free = np.array([taxon_key(name) not in protected for name in core.taxa] + [False])
     steps = 2 * len(core) + 2 * panel_size(len(core), len(names))
@@ -123,6 +117,26 @@ def outliers_of(
         verdicts = judge(cleaned, panel, advance).set_axis(core.ids)
     tips = tip_table(cleaned, core.ids, names, threshold)
     return tabulate(sample, chosen, present, tips, verdicts)
+
+
+def _judged(sample: Sample, present: Flags) -> Sample:
+    """Return the trees that are large enough to judge, with only the `present` tips."""
+    large = np.flatnonzero(present.sum(axis=1) >= FEWEST_TIPS)
+    if len(large) < FEWEST_GENES:
+        raise TooFewGenesError(
+            f"Too few genes to judge: it takes at least {FEWEST_GENES} trees of "
+            f"{FEWEST_TIPS} or more tips to tell what is usual, and there "
+            f"{'is' if len(large) == 1 else 'are'} {len(large)}. Give more trees."
+        )
+    if (present[large].sum(axis=0) >= FEWEST_GENES).sum() < FEWEST_TIPS:
+        raise TooFewGenesError(
+            Message(
+                f"Too few genes share their taxa to tell what is usual: at least {FEWEST_TIPS} "
+                f"taxa must each be in {FEWEST_GENES} or more trees.",
+                naming_hint(sample) or " Give more trees, or check the tips' names.",
+            )
+        )
+    return sample.pruned(present).take(large)
 
 
 def _check_threshold(threshold: object) -> None:
@@ -158,7 +172,8 @@ def _genes(
     """Tidy each tree. A root that counts becomes one more taxon."""
     nodes, _ = usable_nodes(sample, options, np.ones(len(sample.taxa), bool))
     for tree in range(len(sample)):
-        parents, lengths, taxa = (column[nodes.of(tree)] for column in nodes[1:])
+        span = nodes.of(tree)
+        parents, lengths, taxa = nodes.parents[span], nodes.lengths[span], nodes.taxa[span]
         if options.rooted:
             fork = int(np.flatnonzero(np.bincount(parents[1:]) > 1)[0])
             parents, lengths = np.append(parents, fork), np.append(lengths, 0)

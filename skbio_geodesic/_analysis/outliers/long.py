@@ -12,7 +12,7 @@ from skbio_geodesic._compile import Floats
 _QUANTILE = 0.85
 _LEAST_SPREAD, _SHORT = 0.08, 0.1  # of the usual distance between two tips
 _LEAST_UNREST = 0.5
-_BAR = 7.3
+_BAR = 6.9
 
 
 class Stretch(NamedTuple):
@@ -38,14 +38,14 @@ def fitted_lengths(view: View, paths: Floats) -> Floats:
     is half of the mean path between two of its branches.
     """
     to_sides = view.walks @ paths
-    within = (to_sides * view.walks).sum(axis=1)
+    within = np.vecdot(to_sides, view.walks)
     opposite = view.opposite(np.arange(len(within)))
     in_branches = np.bincount(view.joints, within)[view.heads] - within[opposite]
     branches = view.degrees[view.heads] - 1
     pairs = np.maximum(branches * (branches - 1), 1)
     heights = (branches**2 * within - in_branches) / (2 * pairs)
     edges = view.edge_count
-    across = (to_sides[:edges] * view.walks[edges:]).sum(axis=1)
+    across = np.vecdot(to_sides[:edges], view.walks[edges:])
     lengths: Floats = across - heights[:edges] - heights[edges:]
     return lengths
 

@@ -15,13 +15,14 @@ from skbio_geodesic._analysis.outliers.panel import (
 from skbio_geodesic._analysis.outliers.view import View
 from skbio_geodesic._compile import Floats, Ints
 
-_LEAST_GAIN = 0.6  # a swap across one edge gains at most 0.5, and has no one culprit
-_MOST_CANDIDATES = 6
-_LEAST_UNREST = 0.03
-_LEAST_SPREAD = 0.05
-_LEAST_WALK = 0.2  # another gene is a witness if it has this much of both neighbourhoods
-_ALIKE = 0.2  # of the way back to the usual place
-_BAR = 27.0
+_LEAST_GAIN = 0.7  # a swap across one edge gains at most 0.5, and has no one culprit
+_MOST_CANDIDATES = 4
+_LEAST_UNREST = 0.04  # of the gain of a gene's other tips
+_LEAST_SPREAD = 0.03
+_ALIKE = 0.25  # of the way back to the usual place
+_OF_USUAL = 0.75  # leaving home counts for less, as deep coalescence does that too
+_BAR = 35.0
+_BAR_WITHOUT_LENGTHS = 75.0  # then gain and rarity are the same evidence, counted twice
 
 
 class Move(NamedTuple):
@@ -36,16 +37,16 @@ def worst_move(view: View, panel: Panel) -> Move | None:
     """Score the few sides that would gain most by moving, and return the worst."""
     sides = view.small_sides
     gains, homes = regrafting_gains(view, panel.steps_for(view))
-    order = np.argsort(-gains, kind="stable")[:_MOST_CANDIDATES]
-    if not len(order := order[gains[order] >= _LEAST_GAIN]):
+    if not (gains >= _LEAST_GAIN).any():
         return None
     unrest = view.mean_of_other_tips(gains) + _LEAST_UNREST
-    own = log_paths(view.paths, middle(view.paths))
-    moves = []
-    for k in order:
-        rarity = _rarity(view, panel, own, sides[k], homes[k])
-        evidence = gains[k] / unrest[k] * rarity / math.sqrt(view.members[sides[k]].sum())
-        moves.append(Move(math.sqrt(evidence / _BAR), sides[k], homes[k]))
+    bar = _BAR_WITHOUT_LENGTHS if panel.options.transform == "unit" else _BAR
+    by_topology = gains**1.5 / (unrest * np.sqrt(view.members[sides].sum(axis=1)) * bar)
+    order = np.argsort(-by_topology.round(9), kind="stable")
+    scale, moves = middle(view.paths), []
+    for k in order[gains[order] >= _LEAST_GAIN][:_MOST_CANDIDATES].tolist():
+        rarity = _rarity(view, panel, scale, sides[k], homes[k])
+        moves.append(Move(math.sqrt(by_topology[k] * rarity), sides[k], homes[k]))
     return max(moves, key=lambda move: round(move.score, 9))
 
 
@@ -58,8 +59,8 @@ def regrafting_gains(view: View, usual: Floats) -> tuple[Floats, Ints]:
     edges, sides = view.edge_count, view.small_sides
     below, above, inward = view.walks[:edges], view.walks[edges:], view.walks[sides]
     both, to_clade = below + above, inward @ usual
-    across = ((below @ usual) * above).sum(axis=1)
-    within = (to_clade * inward).sum(axis=1, keepdims=True)
+    across = np.vecdot(below @ usual, above)
+    within = np.vecdot(to_clade, inward)[:, None]
     # The walks that end in the clade are taken out: at most half of them, unless the
     # edge is the clade's own.
     lost = view.members[sides] @ both.T
@@ -72,7 +73,7 @@ def regrafting_gains(view: View, usual: Floats) -> tuple[Floats, Ints]:
     return gains.round(9), reach.argmin(axis=1)
 
 
-def _rarity(view: View, panel: Panel, own: Floats, side: int, home: int) -> float:
+def _rarity(view: View, panel: Panel, scale: float, side: int, home: int) -> float:
     """Compare, between genes, how much nearer a clade is to this place than to its home.
 
     The answer is in standard deviations, and 0 if many genes have it here.
@@ -81,12 +82,8 @@ def _rarity(view: View, panel: Panel, own: Floats, side: int, home: int) -> floa
     at_home = view.walks[[home, home + view.edge_count]] * ~clade
     at_home = (at_home / at_home.sum(axis=1, keepdims=True)).mean(axis=0)
     places = np.stack([at_home, view.walks[view.opposite(side)]], axis=1)
-    here = float(np.mean(own[clade] @ places @ [1, -1]))
-    tables = panel.log_paths[view.taxa[clade]][:, :, view.taxa]
-    seen = (~np.isnan(tables) @ places).sum(axis=0)
-    sums = (np.where(np.isnan(tables), 0, tables) @ places).sum(axis=0)
-    witnesses = (seen >= _LEAST_WALK).all(axis=1)
-    leanings = (sums[witnesses] / seen[witnesses]) @ [1, -1]
+    here = float(np.mean(log_paths(view.paths[clade], scale) @ places @ [1, -1]))
+    leanings = panel.mean_log_paths(view.taxa[clade], view.taxa, places) @ [1, -1]
     if len(leanings) < FEWEST_GENES:
         return 0.0
     usual = np.median(leanings)
@@ -94,7 +91,7 @@ def _rarity(view: View, panel: Panel, own: Floats, side: int, home: int) -> floa
         return 0.0
     others = np.delete(leanings, np.abs(leanings - here).argmin())  # that is this gene
     spread = math.sqrt(math.pi / 2) * np.abs(others - usual).mean()
-    return max(float((here - usual) / (spread + _LEAST_SPREAD)), 0.0)
+    return max(float((here - _OF_USUAL * usual) / (spread + _LEAST_SPREAD)), 0.0)
 
 
 def neighbours(view: View, move: Move) -> tuple[Ints, Ints]:
@@ -106,7 +103,7 @@ def neighbours(view: View, move: Move) -> tuple[Ints, Ints]:
         tips = view.members[sides] & ~clade
         best = tips.sum(axis=1).argmin()
         chances = view.walks[sides[best], tips[best]].round(12)
-        taxa = view.taxa[tips[best]]
+        taxa: Ints = view.taxa[tips[best]]
         return taxa[np.lexsort((taxa, -chances))]
 
     home = np.array([move.home, move.home + view.edge_count])

@@ -109,10 +109,9 @@ class Outliers:
             f"Flagged {count:,} of {among} ({count / total:.2%}): {moved:,} moved and "
             f"{count - moved:,} long."
         )
-        name = self.taxa["flagged"].idxmax()
-        times, trees = self.taxa.loc[name, "flagged"], self.taxa.loc[name, "trees"]
-        if self.taxa["flagged"].max() > 2:
-            text += f" Most often {name!r}, in {times:,} of its {trees:,} trees."
+        worst = self.taxa.iloc[int(self.taxa["flagged"].argmax())]
+        if (times := worst["flagged"]) > 2:
+            text += f" Most often {worst.name!r}, in {times:,} of its {worst['trees']:,} trees."
         return text
 
     def _on_trees(self) -> str:

@@ -1,6 +1,7 @@
 """From findings to the three tables."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,10 +43,10 @@ def tabulate(
     ids, names = pd.Index(sample.ids, name="id"), pd.Index(sample.taxa, name="taxon")
     moved, long = np.zeros((2, *present.shape), bool)
     for table, reason in (moved, "moved"), (long, "long"):
-        rows = tips[tips["reason"] == reason]
-        table[ids.get_indexer(rows["id"]), names.get_indexer(rows["taxon"])] = True
+        for tree, taxon in tips.loc[tips["reason"] == reason, ["id", "taxon"]].to_numpy():
+            table[ids.get_loc(tree), names.get_loc(taxon)] = True
     flagged = moved | long
-    defaults = {"score": 0.0, "outlier": False, "reason": "", "rate": np.nan}
+    defaults: dict[str, Any] = {"score": 0.0, "outlier": False, "reason": "", "rate": np.nan}
     trees = pd.DataFrame(
         {name: verdicts[name].reindex(ids, fill_value=fill) for name, fill in defaults.items()}
     )

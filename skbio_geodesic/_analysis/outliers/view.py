@@ -21,7 +21,7 @@ class View:
         self.tips = np.flatnonzero(gene.taxa >= 0)
         self.taxa = gene.taxa[self.tips]
         self.edge_count = len(gene.parents) - 1
-        nodes = np.arange(len(gene.parents))
+        nodes = np.arange(len(gene.parents), dtype=np.int32)
         self.is_inner = (gene.taxa < 0) & (nodes > 0)
         lengths = np.sign(gene.lengths) if options.transform == "unit" else gene.lengths
         self.lengths: Floats = lengths * (self.is_inner | options.include_tips)
@@ -30,9 +30,11 @@ class View:
         self.joints = np.concatenate([gene.parents[1:], nodes[1:]])
         self.degrees = np.bincount(self.heads)
         # Two nodes meet at the earliest parent of the nodes from one to the other.
-        later = nodes[:, None] < nodes
-        meetings = np.minimum.accumulate(np.where(later, gene.parents, nodes[:, None]), axis=1)
-        self._ends = nodes + ((meetings == nodes[:, None]) & later).sum(axis=1) + 1
+        parents = np.where(
+            nodes[:, None] < nodes, gene.parents.astype(np.int32), nodes[:, None]
+        )
+        meetings = np.minimum.accumulate(parents, axis=1)
+        self._ends = (meetings == nodes[:, None]).sum(axis=1)  # of each node's subtree
         self._meetings = np.minimum(meetings[:, self.tips], meetings[self.tips].T)
 
     def _from_top(self, values: Floats) -> Floats:

@@ -68,12 +68,13 @@ def _shape_scores(
 ) -> Floats:
     """Score each gene's geodesic to the usual tree, both on its taxa and at norm 1.
 
-    Plain lengths show a few long edges best, and their roots a different topology.
+    Plain lengths show a few long edges best, and their square roots a different topology.
     """
     sample = collect([*map(_flat, genes), _flat(_usual_tree(panel.paths))], TreeOptions())
-    transforms: list[Transform | None] = [None, "sqrt"]
+    is_unit = panel.options.transform == "unit"
+    transforms: list[Transform | None] = ["unit"] if is_unit else [None, "sqrt"]
     scores = np.zeros(len(genes))
-    for transform in ["unit"] if panel.options.transform == "unit" else transforms:
+    for transform in transforms:
         options = TreeOptions(transform=transform, normalize="norm")
         distances = _distances_to_last(sample, options)
         usual = np.median(distances)
@@ -99,9 +100,9 @@ def _usual_tree(paths: Floats) -> Gene:
 
 
 def _spread(values: Floats) -> float:
-    """Estimate a standard deviation from the quartiles."""
+    """Estimate a standard deviation from the quartiles, erring high for few values."""
     low, high = np.percentile(values, [25, 75])
-    return float(high - low) / 1.349
+    return float(high - low) / 1.349 * (1 + 4 / len(values))
 
 
 def _in_clusters(
