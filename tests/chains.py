@@ -45,7 +45,7 @@ def chain(rng, count, stays=(0.0,) * 4, phi=0.0, odds=(6, 3, 1), spread=0.2, sca
 def swapped(trees, first, second):
     """Exchange two taxa in Newick trees."""
     other = {first: second, second: first}
-    pattern = re.compile(rf"(?<=[(,'])(?:{re.escape(first)}|{re.escape(second)})(?='?:)")
+    pattern = re.compile(rf"(?<=[(,])(?:{re.escape(first)}|{re.escape(second)})(?=:)")
     changed = [pattern.sub(lambda name: other[name[0]], tree) for tree in trees]
     assert changed != trees
     return changed

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -128,7 +129,7 @@ def _correlations(ax: Axes, found: Findings, view: View) -> None:
 def _ordination(ax: Axes, found: Findings, view: View) -> None:
     ordination = ordinate(view.distances, np.zeros(len(view.distances), bool))
     for part in range(len(found.parts)):
-        # Trees of one topology coincide, so a larger, hollow marker stands for them all.
+        # Trees of one topology coincide, so a larger, paler marker stands for them all.
         points = ordination.coordinates[view.part_of == part].round(6)
         places, counts = np.unique(points, axis=0, return_counts=True)
         ax.scatter(
@@ -136,9 +137,9 @@ def _ordination(ax: Axes, found: Findings, view: View) -> None:
             places[:, 1],
             s=14 * counts**0.8,
             marker=_marker(part),
-            facecolors=[_colour(part) if count == 1 else "none" for count in counts],
+            facecolors=to_rgba_array(_colour(part), alpha=np.where(counts == 1, 0.6, 0.1)),
             edgecolors=_colour(part),
-            alpha=0.6,
+            linewidths=np.where(counts == 1, 0, 1),
         )
     ax.margins(0.12)
     first, second = ordination.explained

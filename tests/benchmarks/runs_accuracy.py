@@ -29,7 +29,8 @@ def kinds():
         trees = list(read_trees(path, burnin=200).values())
         pool = [str(tree).strip() for tree in trees]
         hops = trees[-1].cophenet(use_length=False)
-        far = [hops.ids[k] for k in np.unravel_index(hops.data.argmax(), hops.shape)]
+        ends = np.unravel_index(hops.data.argmax(), hops.shape)
+        far = [hops.ids[k].replace(" ", "_") for k in ends]
         yield (
             "Real trees, repeated",
             lambda rng, n, p: [pool[k] for k in held(rng, n, p, len(pool))],

@@ -57,14 +57,14 @@ def read_runs(
                 if len(kept) > most:  # the length of a stream is not known beforehand
                     kept, step = kept[::2], 2 * step
                 advance(1)
-            require_enough(name, len(kept))
+            _require_enough(name, len(kept))
             builder.add(_Replay(kept))
             trees[name], thinned[name] = np.arange(start, start + len(kept)), step
             start += len(kept)
     return Chains(builder.build(), trees, thinned)
 
 
-def require_enough(name: str, count: int) -> None:
+def _require_enough(name: str, count: int) -> None:
     """Raise if a run is too short to judge."""
     if count < FEWEST_TREES:
         raise ValueError(

@@ -87,7 +87,8 @@ def _could_be_a_posterior(trees: Sample) -> bool:
     if trees.missing.any() or not (np.isfinite(totals) & (totals > 0)).all():
         return False
     edges = lengths[parents >= 0]
-    ties = np.mean(edges <= min(3 * edges.min(), np.median(edges) / 100))
+    least = edges.min()
+    ties = np.mean(edges <= np.clip(np.median(edges) / 100, least, 3 * least))
     return bool(np.log(totals).std() <= _MOST_VARIATION and ties <= _MOST_TIES)
 
 

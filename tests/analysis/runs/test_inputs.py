@@ -55,6 +55,7 @@ def test_runs_on_different_taxa(trees):
     runs = {"mine": trees, "yours": [tree.replace("out", "other") for tree in trees]}
     with pytest.raises(ValueError, match=r"same taxa.*'yours' lacks 'out'.*'mine'.*taxa="):
         diagnose_runs(runs)
+    assert diagnose_runs(runs, rename={"other": "out"}).runs_agree
     assert diagnose_runs(runs, taxa=["a0", "b0", "c0", "a1"]).runs_agree
 
 
@@ -125,6 +126,7 @@ def test_other_trees_are_not_taken_for_runs(rng, tmp_path):
         simulate.random_tree(rng, 30, lambda: max(rng.normal(1), 1e-6)) for _ in range(40)
     ]
     assert not runs_in(saved(tmp_path / "run1", estimates))
+    assert not runs_in(["((A:1,B:1):1,C:1,D:1);"] * 30 + ["((A:1,C:1):1,B:1,D:1);"] * 20)
     assert not runs_in(Path(__file__).parents[3] / "tutorials/data/gene_trees.nwk")
 
 
