@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from skbio_geodesic import SplitSet, cross_dists, geodesic_distance, geodesic_path
+from skbio_geodesic.solvers._paper.carrier import Crossings, carrier
 from tests import naive, simulate
 
 
@@ -75,3 +76,12 @@ def test_lengths_far_apart_in_scale_still_give_a_path_of_trees(rng):
         for (_, added), (dropped, _) in itertools.combinations(path.support, 2):
             assert not any(naive.crosses(e, f) for e in dropped for f in added)
         assert naive.edges(path.at(1)) == pytest.approx(naive.edges(ends[1]), rel=1e-13, abs=0)
+
+
+def test_a_misplaced_light_block_does_not_join_two_heavy_ones():
+    """Block 0 has the earliest ratio, but must follow the blocks whose splits it crosses."""
+    graph = Crossings(
+        dropped=[1e-20, 2.0, 1.0], added=[1e-10, 1.0, 2.0], rows=[0b111, 0b10, 0b100]
+    )
+    blocks = carrier(graph, [([k], [k]) for k in range(3)])
+    assert blocks == [([2], [2]), ([0, 1], [0, 1])]
