@@ -12,6 +12,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from skbio_geodesic._compile import inline
+from skbio_geodesic._compile.lanes import LANES, load, nonzero
 
 Words = NDArray[np.int64]
 WORD = 64
@@ -40,6 +41,7 @@ def _declare_popcount(_context: Any, _word: Any) -> Any:
 popcount = cast("Callable[[int], int]", intrinsic(_declare_popcount))
 lowest = _count_with("cttz")  # the least member of a non-empty word
 _leading_zeros = _count_with("ctlz")
+unsigned = cast("Callable[[int], int]", np.uint32)  # spares an index the test for a minus
 
 
 @inline
@@ -75,6 +77,16 @@ def total(weights: NDArray[np.float64], word: int) -> float:
         result += weights[lowest(word)]
         word &= word - 1
     return result
+
+
+@inline
+def meeting(rows: Words, among: int, word: int) -> int:
+    """Return those of 64 rows, among a non-empty set of them, that meet a word."""
+    found, start, last = 0, lowest(among) & -LANES, highest(among)
+    while start <= last:
+        found |= nonzero(load(rows, start) & word) << start
+        start += LANES
+    return found & among
 
 
 @inline

@@ -4,6 +4,7 @@ Numba passes a tuple as all its members, and an array as seven numbers or more. 
 solver's scratch space that is hundreds of arguments, to compile and to copy at each call.
 """
 
+import struct
 import zlib
 from typing import Any
 
@@ -11,6 +12,8 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
+
+_POINTER_BYTES = struct.calcsize("P")
 
 
 class Bundle(types.Type):
@@ -25,6 +28,15 @@ class Bundle(types.Type):
         """Keep the names of symbols short."""
         return self.label, (zlib.crc32(self.name.encode()),)
 
+    @property
+    def size(self) -> int:
+        """The bytes of the arrays and bundles within, which LLVM may safely read early."""
+        words = (
+            5 + 2 * kind.ndim if isinstance(kind, types.Array) else isinstance(kind, Bundle)
+            for kind in self.members.values()
+        )
+        return _POINTER_BYTES * sum(words)
+
 
 def pass_by_reference(cls: Any) -> None:
     """Make a class of named tuples a `Bundle` to compiled code."""
@@ -34,6 +46,14 @@ def pass_by_reference(cls: Any) -> None:
         return Bundle(cls.__name__, dict(zip(cls._fields, members, strict=True)))
 
     extending.typeof_impl.register(cls)(type_of)
+
+
+class _Model(extending.models.OpaqueModel):
+    def from_argument(self, builder: Any, value: Any) -> Any:
+        if isinstance(value, ir.Argument):
+            value.attributes.dereferenceable = self.fe_type.size
+            value.attributes.align = _POINTER_BYTES
+        return value
 
 
 class _Members(AttributeTemplate):
@@ -49,11 +69,26 @@ def _layout(context: Any, bundle: Bundle) -> Any:
 
 def _read_member(context: Any, builder: Any, bundle: Bundle, pointer: Any, name: str) -> Any:
     members = builder.bitcast(pointer, _layout(context, bundle).as_pointer())
-    place = list(bundle.members).index(name)
-    member = builder.load(cgutils.gep_inbounds(builder, members, 0, place))
-    # A tuple never changes, so loops need not read it again after each write to an array.
-    member.set_metadata("invariant.load", builder.module.add_metadata([]))
+    slot = cgutils.gep_inbounds(builder, members, 0, list(bundle.members).index(name))
+    member = _read_constant(builder, slot)
+    kind = bundle.members[name]
+    if isinstance(kind, Bundle):
+        for key, value in ("dereferenceable", kind.size), ("align", _POINTER_BYTES):
+            member.set_metadata(key, builder.module.add_metadata([ir.IntType(64)(value)]))
+    elif isinstance(kind, types.Array):
+        # LLVM forgets that a shape is constant, unless it is read number by number.
+        shape = context.data_model_manager[kind].get_field_position("shape")
+        for axis in range(kind.ndim):
+            size = _read_constant(builder, cgutils.gep_inbounds(builder, slot, 0, shape, axis))
+            member = builder.insert_value(member, size, [shape, axis])
     return member
+
+
+def _read_constant(builder: Any, pointer: Any) -> Any:
+    """Read what never changes, so that loops need not read it again after each write."""
+    value = builder.load(pointer)
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
 
 
 def _unbox(bundle: Bundle, value: Any, call: Any) -> Any:
@@ -72,7 +107,7 @@ def _unbox(bundle: Bundle, value: Any, call: Any) -> Any:
     return extending.NativeValue(builder.bitcast(members, cgutils.voidptr_t), failed)
 
 
-extending.register_model(Bundle)(extending.models.OpaqueModel)
+extending.register_model(Bundle)(_Model)
 extending.infer_getattr(_Members)
 extending.lower_getattr_generic(Bundle)(_read_member)
 extending.unbox(Bundle)(_unbox)

@@ -15,9 +15,9 @@ from skbio_geodesic._splits.pair_pruning import Unpruned, encode_pair, unpruned
 from skbio_geodesic._splits.sample import Sample
 from skbio_geodesic._splits.taxa import check_pairs, chosen_taxa, in_every_tree
 from skbio_geodesic.solvers._gtp.blocks import Gtp
-from skbio_geodesic.solvers._pairs import Method, PairSolver, distance_from_held, fill_distances
+from skbio_geodesic.solvers._pairs import Method, PairSolver, fill_distances, fill_row
 from skbio_geodesic.solvers._paper.budget import StateBudgetError
-from skbio_geodesic.solvers._shared.reduction import Reduction, hold, release
+from skbio_geodesic.solvers._shared.reduction import Reduction
 
 
 class PairError(Exception):
@@ -127,6 +127,4 @@ def _fill_pruned(
     for i in range(out.shape[0]):
         for j in range(max(0, row + i + 1 - column), out.shape[1]):
             encode_pair(trees, encoder, forest, row + i, column + j)
-            hold(reduction, forest, 0)
-            out[i, j] = distance_from_held(forest, reduction, gtp, 0, 1)
-            release(reduction, forest, 0)
+            fill_row(forest, reduction, gtp, 0, 1, out[i, j : j + 1])

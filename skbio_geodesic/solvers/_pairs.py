@@ -6,19 +6,23 @@ from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from skbio_geodesic._bits import to_int, width_for
-from skbio_geodesic._compile import Flags, Floats, inline, kernel
+from skbio_geodesic._bits import WORD, to_int, width_for
+from skbio_geodesic._compile import Flags, Floats, inline, kernel, routine
 from skbio_geodesic._splits.forest import Forest
 from skbio_geodesic.solvers._gtp.blocks import Gtp, gtp_solver, solve
 from skbio_geodesic.solvers._gtp.flow import OutOfArcsError
+from skbio_geodesic.solvers._gtp.regions import nest, solve_small_regions
+from skbio_geodesic.solvers._gtp.small_trees import solve_small_trees
 from skbio_geodesic.solvers._paper.budget import current_budget
 from skbio_geodesic.solvers._paper.carrier import Block, Crossings, carrier, norms
 from skbio_geodesic.solvers._paper.geodemaps import ALGORITHMS, find_blocks
 from skbio_geodesic.solvers._shared.problem import StoppedError
 from skbio_geodesic.solvers._shared.reduction import (
+    Difference,
     Reduction,
     hold,
-    reduce_pair,
+    match_splits,
+    pose_problem,
     reduction_for,
     release,
 )
@@ -118,10 +122,14 @@ class PairSolver:
 def _reduce(
     forest: Forest, reduction: Reduction, first: int, second: int
 ) -> tuple[float, int, int]:
+    """Pose a pair's problem; return the squared branch score and the problem's sizes."""
     hold(reduction, forest, first)
-    result = reduce_pair(reduction, forest, first, second)
+    score, difference = match_splits(reduction, forest, first, second)
     release(reduction, forest, first)
-    return result
+    if difference.n_dropped == 0 or difference.n_added == 0:
+        return score, 0, 0
+    pose_problem(reduction, forest, difference)
+    return score, difference.n_dropped, difference.n_added
 
 
 @kernel
@@ -130,19 +138,39 @@ def fill_distances(
 ) -> None:
     """Fill the part above the diagonal of a tile whose corner is (row, column), by GTP."""
     for first in range(row, row + out.shape[0]):
-        hold(reduction, forest, first)
-        for second in range(max(column, first + 1), column + out.shape[1]):
-            distance = distance_from_held(forest, reduction, gtp, first, second)
-            out[first - row, second - column] = distance
-        release(reduction, forest, first)
+        start = max(column, first + 1)
+        fill_row(forest, reduction, gtp, first, start, out[first - row, start - column :])
+
+
+@routine
+def fill_row(
+    forest: Forest, reduction: Reduction, gtp: Gtp, first: int, start: int, out: Floats
+) -> None:
+    """Find the distances from one tree to those from `start` on, by GTP."""
+    hold(reduction, forest, first)
+    if forest.leaf_counts[first] > WORD and len(out):
+        nest(gtp.regions, forest, first)
+    for i in range(len(out)):
+        if gtp.network.stop[0]:
+            raise StoppedError
+        score, difference = match_splits(reduction, forest, first, start + i)
+        out[i] = math.sqrt(score + 2 * _sum_over_blocks(forest, reduction, gtp, difference))
+    release(reduction, forest, first)
 
 
 @inline
-def distance_from_held(
-    forest: Forest, reduction: Reduction, gtp: Gtp, first: int, second: int
+def _sum_over_blocks(
+    forest: Forest, reduction: Reduction, gtp: Gtp, difference: Difference
 ) -> float:
-    """Return the distance of a pair by GTP; the reduction must hold the first tree."""
-    if gtp.network.stop[0]:
-        raise StoppedError
-    score, n_dropped, n_added = reduce_pair(reduction, forest, first, second)
-    return math.sqrt(score + 2 * solve(gtp, reduction.problem, n_dropped, n_added))
+    """Return the sum of |A||B|, by a short cut unless the support is wanted."""
+    cost, gtp.support.size[0] = 0.0, 0
+    if difference.n_dropped and difference.n_added and not gtp.support.wanted:
+        if forest.leaf_counts[difference.first] <= WORD:
+            return solve_small_trees(gtp.word, gtp.small, reduction, forest, difference)
+        cost, difference = solve_small_regions(
+            gtp.regions, gtp.word, reduction, forest, difference
+        )
+    if difference.n_dropped and difference.n_added:
+        pose_problem(reduction, forest, difference)
+        cost += solve(gtp, reduction.problem, difference.n_dropped, difference.n_added)
+    return cost

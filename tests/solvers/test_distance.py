@@ -81,6 +81,22 @@ def test_large_ladders_ties_and_polytomies(rng, make):
         assert_is_geodesic([make(rng, 100) for _ in range(2)], rooted=True)
 
 
+@pytest.mark.parametrize("polytomies", [0, 0.3])
+@pytest.mark.parametrize("size", [65, 66, 67, 90])
+def test_regions_on_both_sides_of_a_word_in_one_pair(rng, size, polytomies):
+    """A common clade of 66 tips holds 64 splits. Each clade here is a tip of the next."""
+
+    def nested():
+        inner = []
+        for clade, tips in enumerate([5, size, 3, 20, size, 8]):
+            names = [f"c{clade}t{tip}" for tip in range(tips - len(inner))] + inner
+            tree = simulate.random_tree(rng, names, polytomies=polytomies)
+            inner = [tree.rstrip(";")]
+        return tree
+
+    assert_is_geodesic([nested(), nested()], rooted=True)
+
+
 def test_a_flow_that_runs_out_of_arcs_gets_more(rng, monkeypatch):
     monkeypatch.setattr(_pairs, "_ARCS_PER_SPLIT", 1)
     assert_is_geodesic([simulate.random_tree(rng, 200) for _ in range(2)], rooted=True)

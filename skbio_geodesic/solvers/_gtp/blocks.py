@@ -20,8 +20,18 @@ from skbio_geodesic.solvers._gtp.partition import (
     push_components,
     sort_by_group,
 )
-from skbio_geodesic.solvers._gtp.word import LEAST_SHARE, WordSolver, solve_word, word_solver
+from skbio_geodesic.solvers._gtp.regions import Regions, empty_regions
+from skbio_geodesic.solvers._gtp.word import (
+    WordProblem,
+    WordSolver,
+    empty_word_problem,
+    solve_word,
+    word_solver,
+)
 from skbio_geodesic.solvers._shared.problem import NONE, Problem, Support, empty_support
+
+# Keeps a share positive where it would underflow.
+_LEAST_SHARE = 1e-300
 
 
 @bundle
@@ -29,32 +39,28 @@ class Gtp(NamedTuple):
     """The solver's answer, and its scratch space."""
 
     support: Support
+    small: WordProblem
     word: WordSolver
     network: Network
     partition: Partition
+    regions: Regions
 
 
 def gtp_solver(splits: int, support: bool, arcs_per_split: int, stop: Flags) -> Gtp:
     """Make room for problems of up to this many splits on each side."""
     return Gtp(
         empty_support(splits, support),
+        empty_word_problem(),
         word_solver(),
         empty_network(splits, arcs_per_split, stop),
         empty_partition(splits),
+        empty_regions(splits),
     )
 
 
-@inline
+@routine
 def solve(gtp: Gtp, problem: Problem, n_dropped: int, n_added: int) -> float:
     """Return the sum of |A||B| over the blocks of a problem of this many splits."""
-    if n_dropped <= WORD and n_added <= WORD and not gtp.support.wanted:
-        _load_whole(gtp.word, problem, n_dropped, n_added)
-        return solve_word(gtp.word, below(n_dropped), below(n_added))[0]
-    return _solve_in_blocks(gtp, problem, n_dropped, n_added)
-
-
-@routine
-def _solve_in_blocks(gtp: Gtp, problem: Problem, n_dropped: int, n_added: int) -> float:
     support, word, network, partition = gtp.support, gtp.word, gtp.network, gtp.partition
     cost, waiting = 0.0, _start(partition, support, problem, n_dropped, n_added)
     while waiting:
@@ -62,8 +68,8 @@ def _solve_in_blocks(gtp: Gtp, problem: Problem, n_dropped: int, n_added: int) -
         runs = partition.pending[waiting]
         a, b = partition.a[runs[0] : runs[1]], partition.b[runs[2] : runs[3]]
         if len(a) <= WORD and len(b) <= WORD:
-            _load_block(word, partition, problem, a, b)
-            block_cost, count = solve_word(word, below(len(a)), below(len(b)))
+            _load_block(gtp.small, partition, problem, a, b)
+            block_cost, count = solve_word(word, gtp.small, below(len(a)), below(len(b)))
             cost += block_cost
             _record_words(support, word.blocks[:count], a, b)
             continue
@@ -101,7 +107,7 @@ def _share_out(shares: Floats, weights: Floats, splits: Ints) -> float:
     for split in splits:
         whole += weights[split]
     for split in splits:
-        shares[split] = weights[split] / whole + LEAST_SHARE
+        shares[split] = weights[split] / whole + _LEAST_SHARE
     return whole
 
 
@@ -129,21 +135,13 @@ def _split(partition: Partition, crossings: Words, a: Ints, b: Ints, waiting: in
 
 
 @inline
-def _load_whole(word: WordSolver, problem: Problem, n_dropped: int, n_added: int) -> None:
-    for e in range(n_dropped):
-        word.a_squares[e] = problem.a_squares[e]
-    for f in range(n_added):
-        word.b_squares[f], word.crossings[f] = problem.b_squares[f], problem.crossings[f, 0]
-
-
-@inline
 def _load_block(
-    word: WordSolver, partition: Partition, problem: Problem, a: Ints, b: Ints
+    small: WordProblem, partition: Partition, problem: Problem, a: Ints, b: Ints
 ) -> None:
     """Hand a small block to the word solver, renumbered from 0."""
     number, words = partition.spare, mark_members(partition.members, a)
     for i in range(len(a)):
-        word.a_squares[i], number[a[i]] = problem.a_squares[a[i]], i
+        small.a_squares[i], number[a[i]] = problem.a_squares[a[i]], i
     for j in range(len(b)):
         row = 0
         for w in words:
@@ -151,7 +149,7 @@ def _load_block(
             while crossed:
                 row |= 1 << number[w * WORD + lowest(crossed)]
                 crossed &= crossed - 1
-        word.b_squares[j], word.crossings[j] = problem.b_squares[b[j]], row
+        small.b_squares[j], small.crossings[j] = problem.b_squares[b[j]], row
 
 
 @inline

@@ -8,71 +8,85 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skbio_geodesic._bits import WORD, Words, highest, lowest, total
-from skbio_geodesic._compile import Floats, Ints, bundle, inline, routine
+from skbio_geodesic._bits import WORD, Words, highest, lowest, meeting, popcount, total
+from skbio_geodesic._compile import Floats, bundle, inline, routine
+from skbio_geodesic._compile.lanes import greatest, lane, nonzero, only
 
-# Keeps a share positive where it would underflow.
-LEAST_SHARE = 1e-300
+# Keeps a supply positive where it would underflow.
+_LEAST_SUPPLY = 1e-307
+# Lane i stands for the subset of four splits whose bits are i. These have each split.
+_SUBSETS_WITH = 0xAAAA, 0xCCCC, 0xF0F0, 0xFF00
+
+
+class WordProblem(NamedTuple):
+    """A `Problem` whose crossing sets are single words."""
+
+    a_squares: Floats
+    b_squares: Floats
+    crossings: Words
 
 
 @bundle
 class WordSolver(NamedTuple):
-    """A small problem, its solution, and scratch space."""
+    """The solution of a small problem, and scratch space."""
 
-    a_squares: Floats  # by e: its squared length
-    b_squares: Floats  # by f
-    crossings: Words
     blocks: Words  # the solution: rows of (a, b)
     pending: Words  # rows of (a, b)
     supply: Floats  # by f: what it has yet to send
     demand: Floats  # by e: what it still lacks
     flow: Floats  # by f and e; valid only for the senders
     senders: Words  # by e: the f that send to it
-    queue: Ints
-    reached_by: Ints  # by e: the f from which the search came to it
-    reached_from: Ints  # by f: the e from which the search came to it
+    crossed_later: Words  # by f: the e that the larger f of its block cross
+    layers: Words  # rows of (e, f), by their distance from a hungry e
+
+
+def empty_word_problem() -> WordProblem:
+    """Make room for a problem."""
+    return WordProblem(np.zeros(WORD), np.zeros(WORD), np.zeros(WORD, np.int64))
 
 
 def word_solver() -> WordSolver:
     """Make the scratch space."""
-    floats, words = np.zeros((4, WORD)), np.zeros((5, WORD), np.int64)
+    floats, words = np.zeros((2, WORD)), np.zeros((2, WORD), np.int64)
     return WordSolver(
-        a_squares=floats[0],
-        b_squares=floats[1],
-        crossings=words[0],
         blocks=np.zeros((WORD, 2), np.int64),
         pending=np.zeros((WORD, 2), np.int64),
-        supply=floats[2],
-        demand=floats[3],
-        flow=np.zeros((WORD, WORD)),
-        senders=words[1],
-        queue=words[2],
-        reached_by=words[3],
-        reached_from=words[4],
+        supply=floats[0],
+        demand=floats[1],
+        flow=np.empty((WORD, WORD)),
+        senders=words[0],
+        crossed_later=words[1],
+        layers=np.zeros((WORD, 2), np.int64),
     )
 
 
 @routine
-def solve_word(solver: WordSolver, all_a: int, all_b: int) -> tuple[float, int]:
+def solve_word(
+    solver: WordSolver, problem: WordProblem, all_a: int, all_b: int
+) -> tuple[float, int]:
     """Return the sum of |A||B| over the blocks, and how many there are."""
     cost, found, waiting = 0.0, 0, 0
     while all_b or waiting:
         if not all_b:
             waiting -= 1
             all_a, all_b = solver.pending[waiting, 0], solver.pending[waiting, 1]
-        a, b = _component(solver.crossings, all_a, all_b)
+        a, b = _component(problem.crossings, all_a, all_b)
         all_b ^= b
         if not a:
             continue
-        a_squared, b_squared = total(solver.a_squares, a), total(solver.b_squares, b)
-        if a & (a - 1) and b & (b - 1):
-            early_a, early_b = _minimum_cut(solver, a, b, a_squared, b_squared)
-            if early_b and early_a != a and early_b != b:
-                waiting = _push(solver.pending, waiting, early_a, early_b)
-                waiting = _push(solver.pending, waiting, a ^ early_a, b ^ early_b)
-                continue
-        cost += math.sqrt(a_squared) * math.sqrt(b_squared)
-        found = _push(solver.blocks, found, a, b)
+        if not (a & (a - 1) and b & (b - 1)):  # a star cannot be cut
+            late_a, squares = 0, (total(problem.a_squares, a), total(problem.b_squares, b))
+        elif popcount(a) <= len(_SUBSETS_WITH):
+            late_a, squares = _cut_by_trial(problem, a, b)
+        else:
+            late_a, squares = _cut_by_flow(solver, problem, a, b)
+        late_b = meeting(problem.crossings, b, late_a) if late_a else b
+        if late_b != b:
+            waiting = _push(solver.pending, waiting, a ^ late_a, b ^ late_b)
+            waiting = _push(solver.pending, waiting, late_a, late_b)
+        else:
+            cost += math.sqrt(squares[0]) * math.sqrt(squares[1])
+            found = _push(solver.blocks, found, a, b)
     return cost, found
 
 
@@ -87,7 +101,7 @@ def _component(crossings: Words, all_a: int, all_b: int) -> tuple[int, int]:
     """Return the component of the crossing graph around the largest f."""
     seed = highest(all_b)
     a, b, before = crossings[seed] & all_a, 1 << seed, 0
-    while a != before:
+    while a != before and b != all_b:
         before = a
         rest = all_b & ~b
         while rest:
@@ -100,107 +114,132 @@ def _component(crossings: Words, all_a: int, all_b: int) -> tuple[int, int]:
 
 
 @inline
-def _minimum_cut(
-    solver: WordSolver, a: int, b: int, a_squared: float, b_squared: float
-) -> tuple[int, int]:
-    """Send a maximum flow from B to A; return what the unemptied f still reach."""
-    rest, share = a, 1 / a_squared
-    while rest:
-        e = lowest(rest)
+def _cut_by_trial(problem: WordProblem, a: int, b: int) -> tuple[int, tuple[float, float]]:
+    """Try each subset of A as the early part; return the rest of the best, and the squares."""
+    late, dropped, added = only(0, 0), only(0, 0.0), only(0, 0.0)
+    a_squared, b_squared, rest = 0.0, 0.0, a
+    for i in range(len(_SUBSETS_WITH)):
+        square = problem.a_squares[lowest(rest if rest else a)] * (rest != 0)
+        a_squared += square
+        dropped = dropped + only(_SUBSETS_WITH[i], square)
+        late = late | only(~_SUBSETS_WITH[i], rest & -rest)
         rest &= rest - 1
-        solver.demand[e] = solver.a_squares[e] * share + LEAST_SHARE
-        solver.senders[e] = 0
-    hungry, unemptied = _send_greedily(solver, a, b, 1 / b_squared)
-    stuck_a, stuck_b = 0, 0
-    while unemptied and hungry:
-        source = lowest(unemptied)
-        # What a failed search reached is closed, so later searches can leave it out.
-        last, seen_a, seen_b = _search(solver, source, hungry, stuck_a | ~a, stuck_b)
-        if last < 0:
-            stuck_a, stuck_b = seen_a & a, seen_b
-            unemptied &= ~stuck_b
-            continue
-        sink = lowest(solver.crossings[last] & hungry)
-        _augment(solver, source, last, sink)
-        if solver.demand[sink] == 0:
-            hungry ^= 1 << sink
-        if solver.supply[source] == 0:
-            unemptied ^= 1 << source
-    return stuck_a, stuck_b
-
-
-@inline
-def _send_greedily(solver: WordSolver, a: int, b: int, share: float) -> tuple[int, int]:
-    """Start the flow, small splits first; return the hungry e and the unemptied f."""
-    hungry, unemptied = a, 0
     while b:
         f = lowest(b)
         b &= b - 1
-        supply = solver.b_squares[f] * share + LEAST_SHARE
-        targets = solver.crossings[f] & hungry
-        while targets and supply > 0:
-            e = lowest(targets)
-            targets &= targets - 1
-            amount = min(supply, solver.demand[e])
-            supply -= amount
-            solver.demand[e] -= amount
-            solver.flow[f, e] = amount
+        b_squared += problem.b_squares[f]
+        added = added + only(~nonzero(late & problem.crossings[f]), problem.b_squares[f])
+    gains = only(nonzero(late), added - dropped * (1 / a_squared) * b_squared)
+    return lane(late, lowest(greatest(gains))), (a_squared, b_squared)
+
+
+@inline
+def _cut_by_flow(
+    solver: WordSolver, problem: WordProblem, a: int, b: int
+) -> tuple[int, tuple[float, float]]:
+    """Send a maximum flow; return the e that lead to a hungry one, and the squares."""
+    squares = _weigh_block(solver, problem, a, b)
+    hungry, unemptied = _send_greedily(solver, problem, a, b, squares[0], squares[1])
+    while unemptied and hungry:
+        reached, level = _search(solver, problem.crossings, a, b, hungry, unemptied)
+        if level < 0:
+            return reached, squares
+        source = lowest(solver.layers[level, 1] & unemptied)
+        sink = _augment(solver, problem.crossings, source, level)
+        hungry ^= (solver.demand[sink] == 0) << sink
+        unemptied ^= (solver.supply[source] == 0) << source
+    return 0, squares
+
+
+@inline
+def _weigh_block(
+    solver: WordSolver, problem: WordProblem, a: int, b: int
+) -> tuple[float, float]:
+    """Return |A|**2 and |B|**2, and make ready for a flow on the way."""
+    a_squared, b_squared, crossed = 0.0, 0.0, 0
+    while a:
+        e = lowest(a)
+        a &= a - 1
+        solver.demand[e], solver.senders[e] = problem.a_squares[e], 0
+        a_squared += problem.a_squares[e]
+    while b:
+        f = highest(b)
+        b ^= 1 << f
+        solver.crossed_later[f] = crossed
+        crossed |= problem.crossings[f]
+        b_squared += problem.b_squares[f]
+    return a_squared, b_squared
+
+
+@inline
+def _send_greedily(
+    solver: WordSolver, problem: WordProblem, a: int, b: int, a_squared: float, b_squared: float
+) -> tuple[int, int]:
+    """Start the flow, small splits first; return the hungry e and the unemptied f."""
+    hungry, unemptied, share = a, 0, 1 / b_squared
+    while b:
+        f = lowest(b)
+        b &= b - 1
+        supply = problem.b_squares[f] * share * a_squared + _LEAST_SUPPLY
+        targets = problem.crossings[f] & hungry
+        while targets:
+            last_chances = targets & ~solver.crossed_later[f]
+            e = lowest(last_chances if last_chances else targets)
+            demand = solver.demand[e]
             solver.senders[e] |= 1 << f
-            hungry ^= (solver.demand[e] == 0) << e
-        solver.supply[f] = supply
-        unemptied |= (supply > 0) << f
+            if supply <= demand:
+                solver.flow[f, e], solver.demand[e] = supply, demand - supply
+                hungry ^= (supply == demand) << e
+                break
+            solver.flow[f, e] = demand
+            supply -= demand
+            hungry ^= 1 << e
+            targets ^= 1 << e
+        else:
+            solver.supply[f] = supply
+            unemptied |= 1 << f
     return hungry, unemptied
 
 
 @inline
 def _search(
-    solver: WordSolver, source: int, hungry: int, seen_a: int, seen_b: int
-) -> tuple[int, int, int]:
-    """Search breadth-first for an f that crosses a hungry e; -1 if there is none."""
-    seen_b |= 1 << source
-    solver.queue[0] = source
-    head, tail = 0, 1
-    while head < tail:
-        f = solver.queue[head]
-        head += 1
-        crossed = solver.crossings[f] & ~seen_a
-        seen_a |= crossed
-        while crossed:
-            e = lowest(crossed)
-            crossed &= crossed - 1
-            solver.reached_by[e] = f
-            senders = solver.senders[e] & ~seen_b
-            seen_b |= senders
-            while senders:
-                sender = lowest(senders)
-                senders &= senders - 1
-                solver.reached_from[sender] = e
-                if solver.crossings[sender] & hungry:
-                    return sender, seen_a, seen_b
-                solver.queue[tail] = sender
-                tail += 1
-    return -1, seen_a, seen_b
+    solver: WordSolver, crossings: Words, a: int, b: int, hungry: int, unemptied: int
+) -> tuple[int, int]:
+    """Go back from the hungry e; return the e reached, and an unemptied f's level or -1."""
+    level, layer_a, seen_a, seen_b = 0, hungry, hungry, 0
+    while layer_a:
+        layer_b = meeting(crossings, b, layer_a) & ~seen_b
+        solver.layers[level, 0], solver.layers[level, 1] = layer_a, layer_b
+        if layer_b & unemptied:
+            return seen_a, level
+        layer_a = meeting(solver.senders, a, layer_b) & ~seen_a
+        seen_a |= layer_a
+        seen_b |= layer_b
+        level += 1
+    return seen_a, -1
 
 
 @inline
-def _augment(solver: WordSolver, source: int, last: int, sink: int) -> None:
-    """Move as much as the path from `source` through `last` to `sink` can carry."""
-    amount = min(solver.supply[source], solver.demand[sink])
-    f = last
-    while f != source:
-        e = solver.reached_from[f]
+def _augment(solver: WordSolver, crossings: Words, source: int, level: int) -> int:
+    """Move all that a path down the layers can carry, and return the e at its end."""
+    f, amount = source, solver.supply[source]
+    for step in range(level, 0, -1):
+        e = lowest(crossings[f] & solver.layers[step, 0])
+        f = lowest(solver.senders[e] & solver.layers[step - 1, 1])
         amount = min(amount, solver.flow[f, e])
-        f = solver.reached_by[e]
+    sink = lowest(crossings[f] & solver.layers[0, 0])
+    amount = min(amount, solver.demand[sink])
     solver.supply[source] -= amount
     solver.demand[sink] -= amount
-    f, e = last, sink
+    f = source
     while True:
-        held = solver.flow[f, e] if solver.senders[e] >> f & 1 else 0.0
-        solver.flow[f, e] = held + amount
-        solver.senders[e] |= 1 << f
-        if f == source:
-            return
-        e = solver.reached_from[f]
+        e = lowest(crossings[f] & solver.layers[level, 0])
+        senders = solver.senders[e]
+        solver.flow[f, e] = amount + (solver.flow[f, e] if senders >> f & 1 else 0.0)
+        solver.senders[e] = senders | 1 << f
+        if level == 0:
+            return sink
+        level -= 1
+        f = lowest(senders & solver.layers[level, 1])
         solver.flow[f, e] -= amount
         solver.senders[e] ^= (solver.flow[f, e] == 0) << f
-        f = solver.reached_by[e]

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skbio_geodesic._bits import WORD, Words
-from skbio_geodesic._compile import Floats, Ints, bundle, inline
+from skbio_geodesic._bits import WORD, Words, below, unsigned
+from skbio_geodesic._compile import Floats, Ints, bundle, inline, routine
+from skbio_geodesic._compile.lanes import LANES, add_up, load, nonzero, only
 from skbio_geodesic._splits.forest import Forest
 from skbio_geodesic.solvers._shared.crossing import (
     Sweep,
@@ -24,6 +25,15 @@ from skbio_geodesic.solvers._shared.crossing import (
 from skbio_geodesic.solvers._shared.problem import Problem, empty_problem
 
 
+class Difference(NamedTuple):
+    """Two trees, and how many of each one's splits a `Reduction` lists as not in common."""
+
+    first: int
+    second: int
+    n_dropped: int
+    n_added: int
+
+
 @bundle
 class Reduction(NamedTuple):
     """The essential problem of a pair, with scratch space."""
@@ -32,7 +42,8 @@ class Reduction(NamedTuple):
     a_places: Ints  # the place of each e among the first tree's splits
     b_places: Ints  # the place of each f among the second's
     place: Ints  # by id: 1 + the split's place in the first tree, or 0
-    partner: Floats  # by that number: its length in the second tree
+    held_lengths: Floats  # by that number: its length there, or 0
+    is_dropped: Ints  # by that number: 1, until the second tree is seen to have it
     sides: Words  # by e, on up to 64 leaves
     sweep: Sweep
 
@@ -45,7 +56,8 @@ def reduction_for(forest: Forest, splits: int) -> Reduction:
         a_places=np.zeros(splits + 1, np.uint16),
         b_places=np.zeros(splits + 1, np.uint16),
         place=np.zeros(len(forest.keys), np.uint16),
-        partner=np.zeros(splits + 1),
+        held_lengths=np.zeros(splits + 1),
+        is_dropped=np.ones(splits + 1, np.uint8),
         sides=np.zeros(WORD, np.int64),
         sweep=empty_sweep(leaves, splits),
     )
@@ -56,6 +68,7 @@ def hold(reduction: Reduction, forest: Forest, first: int) -> None:
     """Make a tree the first of the pairs to come."""
     for split in range(forest.split_counts[first]):
         reduction.place[forest.ids[first, split]] = split + 1
+        reduction.held_lengths[split + 1] = forest.lengths[first, split]
 
 
 @inline
@@ -66,66 +79,73 @@ def release(reduction: Reduction, forest: Forest, first: int) -> None:
 
 
 @inline
-def reduce_pair(
+def match_splits(
     reduction: Reduction, forest: Forest, first: int, second: int
-) -> tuple[float, int, int]:
-    """Fill in the problem; return the squared branch score and the problem's sizes."""
-    score, n_dropped, n_added = _match_splits(reduction, forest, first, second)
-    problem = reduction.problem
+) -> tuple[float, Difference]:
+    """List the splits that are not in common, and find the squared branch score."""
+    score, n_dropped, n_added = _leaf_edge_score(forest, first, second), 0, 0
+    for split in range(forest.split_counts[second]):
+        place = reduction.place[forest.ids[second, split]]
+        score += (reduction.held_lengths[place] - forest.lengths[second, split]) ** 2
+        reduction.is_dropped[place] = 0
+        reduction.b_places[unsigned(n_added)] = split
+        n_added += place == 0
+    for split in range(forest.split_counts[first]):
+        reduction.a_places[unsigned(n_dropped)] = split
+        n_dropped += reduction.is_dropped[split + 1]
+        reduction.is_dropped[split + 1] = 1
     for e in range(n_dropped):
-        problem.a_squares[e] = forest.lengths[first, reduction.a_places[e]] ** 2
-    for f in range(n_added):
-        problem.b_squares[f] = forest.lengths[second, reduction.b_places[f]] ** 2
-        score += problem.b_squares[f]
-    score += _leaf_edge_score(forest, first, second)
-    if n_dropped == 0 or n_added == 0:
-        return score, 0, 0
+        score += forest.lengths[first, reduction.a_places[e]] ** 2
+    return score, Difference(first, second, n_dropped, n_added)
+
+
+@routine
+def pose_problem(reduction: Reduction, forest: Forest, difference: Difference) -> None:
+    """Fill in the problem of the listed splits."""
+    problem, (first, second, n_dropped, n_added) = reduction.problem, difference
     a, b = reduction.a_places[:n_dropped], reduction.b_places[:n_added]
+    for f in range(n_added):
+        problem.b_squares[f] = forest.lengths[second, b[f]] ** 2
     if forest.leaf_counts[first] <= WORD:
-        for e in range(n_dropped):
-            reduction.sides[e] = forest.keys[forest.ids[first, a[e]], 0]
+        list_sides(reduction, forest, first, problem.a_squares[:n_dropped])
         for f in range(n_added):
             side = forest.keys[forest.ids[second, b[f]], 0]
-            problem.crossings[f, 0] = _crossing_set(side, reduction.sides, n_dropped)
+            problem.crossings[f, 0] = crossing_set(side, reduction.sides, n_dropped)
     else:
+        for e in range(n_dropped):
+            problem.a_squares[e] = forest.lengths[first, a[e]] ** 2
         width = mark_holders(reduction.sweep, forest, first, a)
         find_crossings(reduction.sweep, width, forest, second, b, problem.crossings)
-    return score, n_dropped, n_added
 
 
 @inline
-def _match_splits(
-    reduction: Reduction, forest: Forest, first: int, second: int
-) -> tuple[float, int, int]:
-    """List the splits not in common, and score all of the first tree's."""
-    score, n_dropped, n_added = 0.0, 0, 0
-    for split in range(forest.split_counts[second]):
-        place = reduction.place[forest.ids[second, split]]
-        reduction.partner[place] = forest.lengths[second, split]
-        reduction.b_places[n_added] = split
-        n_added += place == 0
-    for split in range(forest.split_counts[first]):
-        partner = reduction.partner[split + 1]
-        reduction.partner[split + 1] = 0.0
-        score += (forest.lengths[first, split] - partner) ** 2
-        reduction.a_places[n_dropped] = split
-        n_dropped += partner == 0  # a forest's lengths are positive
-    return score, n_dropped, n_added
+def list_sides(reduction: Reduction, forest: Forest, first: int, squares: Floats) -> None:
+    """Fill `sides`, and `squares` with the squared length of each e."""
+    for e in range(len(squares)):
+        split = reduction.a_places[e]
+        reduction.sides[e] = forest.keys[forest.ids[first, split], 0]
+        squares[e] = forest.lengths[first, split] ** 2
 
 
 @inline
 def _leaf_edge_score(forest: Forest, first: int, second: int) -> float:
-    score = 0.0
-    for leaf in range(forest.leaf_counts[first]):
-        score += (forest.tip_lengths[first, leaf] - forest.tip_lengths[second, leaf]) ** 2
+    ours, theirs = forest.tip_lengths[first], forest.tip_lengths[second]
+    in_lanes, sums, rest = forest.leaf_counts[first] & -LANES, only(0, 0.0), 0.0
+    for start in range(0, in_lanes, LANES):
+        change = load(ours, start) - load(theirs, start)
+        sums = sums + change * change
+    for leaf in range(in_lanes, forest.leaf_counts[first]):
+        rest += (ours[unsigned(leaf)] - theirs[unsigned(leaf)]) ** 2
+    score: float = add_up(sums) + rest
     return score
 
 
 @inline
-def _crossing_set(side: int, sides: Words, count: int) -> int:
-    """Two sides cross if they overlap and neither holds the other."""
+def crossing_set(side: int, sides: Words, count: int) -> int:
+    """Return those of `count` sides that overlap this one, while neither holds the other."""
     row = 0
-    for e in range(count):
-        both = side & sides[e]
-        row |= ((both != 0) & (both != side) & (both != sides[e])) << e
-    return row
+    for start in range(0, count, LANES):
+        others = load(sides, start)
+        both = others & side
+        row |= (nonzero(both) & nonzero(both ^ side) & nonzero(both ^ others)) << start
+    return row & below(count)
