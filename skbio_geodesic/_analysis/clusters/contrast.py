@@ -36,6 +36,9 @@ class View(Protocol):
     def contrast(self, first: Ints, second: Ints, genes: Ints) -> Contrast:
         """Set two groups against each other, and judge some genes, which include both."""
 
+    def judge(self, first: Ints, second: Ints) -> Contrast:
+        """Do the same for all genes, with more care for those that lack taxa."""
+
 
 class Line(NamedTuple):
     """Genes on the line through two groups' centres."""

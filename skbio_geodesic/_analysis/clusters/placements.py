@@ -33,6 +33,7 @@ _CLADES_TRIED, _CUTS_TRIED, _CLADES_WEIGHED = 30, 6, 6
 _FLOOR = 0.2
 _DISTINCT, _SMALL_GROUP = 2.6, 3.0  # the separation needed is the first + the second / size
 _CLEAN, _CLEAN_FLOOR, _CLEAN_GAP = 12.0, 0.05, 0.2
+_WORTH_HEARING = 0.5  # a clarity
 _WILD = 0.25  # a variance
 
 
@@ -91,8 +92,7 @@ class Placements:
 
     def contrast(self, first: Ints, second: Ints, genes: Ints) -> Contrast:
         """Contrast two groups, and doubt what rests on wild trees or on absent taxa."""
-        groups = np.zeros((2, len(self._present)), bool)
-        groups[0, first] = groups[1, second] = True
+        groups = self._marked(first, second)
         sums, counts = tally(self._places, self._present, groups)
         contrast, heard = self._contrast(sums, counts, groups, genes)
         if is_wild(
@@ -103,7 +103,7 @@ class Placements:
         lopsided = shares.min(axis=0) < shares.max(axis=0) / 3
         if heard[:1].sum() == 1:  # one taxon is only ever judged where it is present
             lopsided &= ~heard[0]
-        if contrast.clarity < 0.5 or not lopsided.any():
+        if contrast.clarity < _WORTH_HEARING or not lopsided.any():
             return contrast
         members = np.concatenate([first, second])
         fair = Placements(self._genes.take(members).without(lopsided), heard & ~lopsided)
@@ -111,6 +111,25 @@ class Placements:
         sums, counts = tally(fair._places, fair._present, groups)
         check, _ = fair._contrast(sums, counts, groups, np.arange(len(members)))
         return contrast._replace(clarity=min(contrast.clarity, check.clarity))
+
+    def judge(self, first: Ints, second: Ints) -> Contrast:
+        """Judge a gene that lacks the clearest clade by what differs once that is pruned."""
+        everyone = np.arange(len(self._present))
+        contrast = self.contrast(first, second, everyone)
+        apart = gaps(*tally(self._places, self._present, self._marked(first, second)))
+        clearest, *others = np.argsort(-apart, kind="stable")[:_CLADES_TRIED].tolist()
+        lacking, pruned = ~self._known[clearest], self.clades[clearest]
+        if not (others and lacking.any() and contrast.separation):
+            return contrast
+        rest = Placements(self._genes.without(pruned), self.clades[others] & ~pruned)
+        left = rest.contrast(first, second, everyone)
+        place = left.log_odds / contrast.separation**2 * (left.clarity > _WORTH_HEARING)
+        return contrast._replace(place=np.where(lacking, place, contrast.place))
+
+    def _marked(self, first: Ints, second: Ints) -> Flags:
+        groups = np.zeros((2, len(self._present)), bool)
+        groups[0, first] = groups[1, second] = True
+        return groups
 
     def _contrast(
         self, sums: Singles, counts: Singles, groups: Flags, genes: Ints

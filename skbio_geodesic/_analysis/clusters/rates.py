@@ -98,6 +98,10 @@ class Rates:
             place, separation, 0 if wild else separation / needed, float(gaps @ gaps)
         )
 
+    def judge(self, first: Ints, second: Ints) -> Contrast:
+        """Judge all genes. An edge that a gene lacks already says nothing."""
+        return self.contrast(first, second, np.arange(len(self.logs)))
+
     def _scatter(self, genes: Ints) -> float:
         """Return a group's variance averaged over the edges."""
         logs, counts = self.logs[genes], self._known[genes].sum(axis=0)

@@ -137,10 +137,10 @@ def settle(views: Sequence[View], groups: list[Ints], fixed: bool) -> list[Ints]
 
 def compare(views: Sequence[View], groups: list[Ints]) -> Comparison:
     """Contrast each pair of groups, by the views in which they are distinct."""
-    everyone = np.arange(sum(map(len, groups)))
-    odds, places, clarities = np.zeros((len(groups), len(groups), len(everyone))), [], {}
+    genes = sum(map(len, groups))
+    odds, places, clarities = np.zeros((len(groups), len(groups), genes)), [], {}
     for a, b in combinations(range(len(groups)), 2):
-        contrasts = [view.contrast(groups[a], groups[b], everyone) for view in views]
+        contrasts = [view.judge(groups[a], groups[b]) for view in views]
         clarities[a, b] = max(contrast.clarity for contrast in contrasts)
         heard = [c for c in contrasts if c.clarity >= min(clarities[a, b], 1)]
         evidence = np.sum([contrast.log_odds for contrast in heard], axis=0)
@@ -148,4 +148,4 @@ def compare(views: Sequence[View], groups: list[Ints]) -> Comparison:
         odds[a, b] = evidence + np.log(len(groups[a]) / len(groups[b]))
         odds[b, a] = -odds[a, b]
     beliefs = 1 / np.exp(-odds.clip(-50, 50)).sum(axis=1)
-    return Comparison(beliefs, np.reshape(places, (-1, len(everyone))), clarities)
+    return Comparison(beliefs, np.reshape(places, (-1, genes)), clarities)
