@@ -5,7 +5,7 @@ from argparse import Namespace
 from skbio_geodesic._cli.inputs import input_files, read, run_of
 from skbio_geodesic._distances import distance_matrix
 from skbio_geodesic._writing.outputs import open_output
-from skbio_geodesic._writing.tables import as_cells, format_of, write_matrix
+from skbio_geodesic._writing.tables import format_of, matrix_ids, write_matrix
 
 
 def run(args: Namespace) -> None:
@@ -14,7 +14,7 @@ def run(args: Namespace) -> None:
     with open_output(args.output, input_files(args)) as file:
         loaded = read(args)
         sample = loaded.sample
-        ids = sample.ids if kind == "hdf5" else as_cells(sample.ids, blanks=kind != "phylip")
+        ids = matrix_ids(sample.ids, kind)
         with run_of(args, loaded.options) as how:
             matrix = distance_matrix(sample, how, condensed=kind != "hdf5")
         write_matrix(file, matrix, kind, ids)
