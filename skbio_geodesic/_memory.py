@@ -1,14 +1,11 @@
 """Refusing work that cannot fit in memory, before it starts."""
 
-import contextlib
-from pathlib import Path
-
 import psutil
 
+from skbio_geodesic._cgroups import memory_limits
 from skbio_geodesic._messages import Message
 
 _ALWAYS_FITS = 2**24
-_CGROUP_LIMITS = ("memory.max", "memory/memory.limit_in_bytes")
 
 
 class TooLargeError(ValueError, MemoryError):
@@ -33,26 +30,10 @@ def _available() -> int:
     process = psutil.Process()
     used = process.memory_info()
     left = [psutil.virtual_memory().available]
-    left += [limit - used.rss for limit in _cgroup_limits()]
+    left += [limit - max(held, used.rss) for limit, held in memory_limits()]
     if hasattr(process, "rlimit"):
         for resource, held in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
             limit, _ = process.rlimit(resource)
             if limit != psutil.RLIM_INFINITY:
                 left.append(limit - held)
     return min(left)
-
-
-def _cgroup_limits() -> list[int]:
-    """Read the caps on this process's Linux control group and on those above it."""
-    groups = {Path()}
-    with contextlib.suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
-            group = Path(line.split(":", 2)[-1].lstrip("/"))
-            groups.update([group, *group.parents])
-    limits = []
-    for group in groups:
-        for name in map(Path, _CGROUP_LIMITS):
-            file = "/sys/fs/cgroup" / name.parent / group / name.name
-            with contextlib.suppress(OSError, ValueError):  # absent, or "max"
-                limits.append(int(file.read_text()))
-    return limits

@@ -1,6 +1,9 @@
 """What the command says, in terms of its flags."""
 
+import contextlib
+import logging
 import sys
+from collections.abc import Iterator
 
 from skbio_geodesic._messages import Option, message_of, spelled
 
@@ -9,13 +12,25 @@ _FLAGS = {"include_tips": "--no-tips", "n_jobs": "--threads", "k": "--clusters"}
 
 
 def say(message: str) -> None:
-    """Tell the user something, apart from the output."""
-    print(spelled(message, _as_flag), file=sys.stderr)
+    """Tell the user something, apart from the output. If nobody listens, the work goes on."""
+    with contextlib.suppress(OSError):
+        print(spelled(message, _as_flag), file=sys.stderr)
 
 
 def _as_flag(option: Option) -> str:
     flag = _FLAGS.get(option.name, f"--{option.name.replace('_', '-')}")
     return flag if isinstance(option.value, bool | None) else f"{flag} {option.value}"
+
+
+@contextlib.contextmanager
+def without_logs() -> Iterator[None]:
+    """Hide the tracebacks that Dask logs on losing its scheduler; the error says enough."""
+    before = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(before)
 
 
 def describe_error(error: Exception) -> str:

@@ -147,8 +147,7 @@ class Checkpoint:
 
     def save(self) -> None:
         """Write the unsaved tiles to a new file."""
-        finished, self._unsaved, self._unsaved_values = self._unsaved, [], 0
-        if not finished:
+        if not (finished := self._unsaved):
             return
         path = self._folder / f"tiles-{uuid.uuid4().hex}.npz"
         with self._writing(), atomically(path) as partial, partial.open("wb") as file:
@@ -158,4 +157,6 @@ class Checkpoint:
                 tiles=np.array([tile for tile, _ in finished], "<i8"),
                 values=np.concatenate([values.ravel() for _, values in finished]),
             )
+        # Only now, so that a save which Ctrl-C cuts short is made again on the way out.
+        self._unsaved, self._unsaved_values = [], 0
         self._saved_at = time.monotonic()

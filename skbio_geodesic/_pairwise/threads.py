@@ -8,6 +8,7 @@ from itertools import islice
 from numbers import Integral
 from typing import TypeVar
 
+from skbio_geodesic._cgroups import cpu_quotas
 from skbio_geodesic._compile import Flags
 
 _Task = TypeVar("_Task")
@@ -33,7 +34,7 @@ def parse_n_jobs(n_jobs: int | None) -> int:
 
 def _usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
+        return min([len(os.sched_getaffinity(0)), *cpu_quotas()])
     return os.cpu_count() or 1
 
 

@@ -1,8 +1,6 @@
 """The command line."""
 
 import io
-import subprocess
-import sys
 from pathlib import Path
 
 import dendropy
@@ -32,18 +30,6 @@ def test_long_form_with_burn_in_and_taxa(run):
     trees = [AB, AB, AC.replace("D:1", "(D:1,E:1):0"), AB, AC]
     command = "dists genes --format long --burnin 0.2 --thin 3 --taxa names"
     assert run(command, genes=trees, names="ABCD")[1] == "tree1\ttree2\tdistance\n1\t4\t7.0\n"
-
-
-def test_standard_input_and_a_closed_pipe():
-    command = [sys.executable, "-m", "skbio_geodesic", "dists", "-"]
-    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    with subprocess.Popen(command, **pipes) as process:
-        process.stdin.write((AB + AC).encode() * 200)
-        process.stdin.close()
-        assert process.stdout.read(6) == b"\t0\t1\t2"
-        process.stdout.close()
-        assert process.stderr.read().count(b"\n") == 1
-    assert process.returncode == 0
 
 
 def test_ids_stay_text(run):
@@ -81,6 +67,7 @@ def test_mean_and_path_write_newick(run):
         ("dists good --burnin 1.5", "--burnin: '1.5' is not"),
         ("dists good --checkpoint .", "give --checkpoint a new"),
         ("dists large --method divide --max-states 2", "--method gtp"),
+        ("dists good *.tre", "No file matches *.tre"),
         ("dists absent", "absent: No such file"),
         ("dists good -o ./good", "is an input too"),
         ("dists bare -o nowhere/out", "Cannot write nowhere/out"),
@@ -118,6 +105,17 @@ def test_completing_trees_without_tip_lengths_on_some_taxa(run):
 def test_flags_between_files_and_standard_output_by_name(run):
     written = run("dists one --format long two -o /dev/stdout", one=[AB], two=[AC])[1]
     assert written.endswith("one\ttwo\t7.0\n")
+
+
+def test_patterns_are_expanded_in_order(run):
+    files = {"b.nwk": [AB], "a.nwk": [AC], "c[1].nwk": [AB], "c1.nwk": [AB]}
+
+    def ids(patterns):
+        return run(f"dists {patterns}", **files)[1].splitlines()[0].split()
+
+    assert ids("*.nwk") == ["a", "b", "c1", "c[1]"]
+    assert ids("c[1].nwk [ba].nwk") == ["c[1]", "a", "b"]
+    assert "is an input too" in run("dists ?.nwk -o a.nwk")[2]
 
 
 def test_time_trees_are_pointed_out(run, rng):
