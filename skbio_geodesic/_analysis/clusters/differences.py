@@ -130,9 +130,9 @@ class Explainer:
             return
         shift, leaves = self.rates.shift(first, second), self.genes.leaves
         strong = (shift.weights > 0) & (shift.t_squares > shift.t_squares.max() / 4)
-        typical = [medians(self.rates.ratios[group], 0) for group in (first, second)]
-        comparable = (typical[0] > 0) & (typical[1] > 0)
-        factors = np.divide(*typical, out=np.ones(len(strong)), where=comparable)
+        here, there = (medians(self.rates.ratios[group], 0) for group in (first, second))
+        comparable = (here > 0) & (there > 0)
+        factors = np.divide(here, there, out=np.ones(len(strong)), where=comparable)
         if (steady := comparable & ~strong).any():  # a gene's rate is that of its other edges
             factors /= np.median(factors[steady])
         # Short edges are noisy, so they count if they have changed about as much.

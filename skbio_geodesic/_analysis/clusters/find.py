@@ -166,7 +166,7 @@ def _halve_until(k: int, groups: list[Ints], sample: Sample, run: Run) -> list[I
         if not distances.any():
             uniform.append(group)
             continue
-        upper = cut_tree(linkage(distances / distances.max(), "ward"), 2).ravel() > 0
+        upper = cut_tree(linkage(distances / distances.max(), "ward"), [2]).ravel() > 0
         groups += [group[upper], group[~upper]]
     return groups + uniform
 

@@ -93,12 +93,12 @@ class Genes:
 
     def _leaf_keys(self) -> Floats:
         keys = np.random.default_rng(0).integers(1, 2**_KEY_BITS // self.leaves, self.leaves)
-        return self.present * keys.astype(float)
+        return np.where(self.present, keys, 0.0)
 
     def _node_keys(self) -> Ints:
         rows, sums = np.arange(len(self)), np.zeros(self.parents.shape)
         sums[:, : self.leaves] = self._leaf_keys()
-        for node in range(sums.shape[1] - 1):
+        for node in range(self.parents.shape[1] - 1):
             sums[rows, self.parents[:, node]] += sums[:, node]
         return self._keyed(sums)
 

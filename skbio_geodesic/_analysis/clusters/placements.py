@@ -50,7 +50,7 @@ class _Witness(NamedTuple):
 
 def varied_clades(sides: Flags, few: Genes, genes: int) -> Flags:
     """Choose the sides of the usual tree whose place varies most in a few of the genes."""
-    clades = np.vstack([sides, ~sides])
+    clades: Flags = np.vstack([sides, ~sides])
     clades = clades[clades.sum(axis=1) <= 0.7 * few.leaves]
     room = int(np.clip(_MOST_VALUES // (genes * few.leaves), _CLADES_TRIED, _MOST_CLADES))
     if len(clades) <= room:
@@ -70,7 +70,7 @@ class Placements:
     def __init__(self, genes: Genes, clades: Flags) -> None:
         self.clades, self._genes, self._present = clades, genes, genes.present
         self._places = neighbourhoods(genes, clades)
-        self._known = self._places.any(axis=2)
+        self._known: Flags = np.asarray(self._places.any(axis=2))
 
     def cuts(self, genes: Ints, fewest: int) -> Iterator[tuple[Ints, Ints]]:
         """Cut along the leading axes of the clades that vary most, the clearest first."""
@@ -96,7 +96,7 @@ class Placements:
         sums, counts = tally(self._places, self._present, groups)
         contrast, heard = self._contrast(sums, counts, groups, genes)
         if is_wild(
-            first, second, scatters(sums, counts, groups @ self._known.T.astype(float)), _WILD
+            first, second, scatters(sums, counts, np.dot(groups, self._known.T * 1.0)), _WILD
         ):
             return contrast._replace(clarity=0)
         shares = np.array([self._present[group].mean(axis=0) for group in (first, second)])

@@ -123,7 +123,8 @@ def _relative_lengths(genes: Genes, sides: Flags) -> tuple[Floats, Floats]:
     joined = np.unique(genes.keys_of(sides), return_inverse=True)[1].ravel()
 
     def summed(by_edge: Floats) -> Floats:
-        return np.bincount(joined, np.tile(by_edge, len(genes)))[joined].reshape(lengths.shape)
+        sums = np.bincount(joined, np.tile(by_edge, len(genes))).astype(float)
+        return sums[joined].reshape(lengths.shape)
 
     usual = medians(lengths / summed(np.ones(len(sides))), 0) + 1e-9
     for _ in range(4):

@@ -145,7 +145,8 @@ def compare(views: Sequence[View], groups: list[Ints]) -> Comparison:
         heard = [c for c in contrasts if c.clarity >= min(clarities[a, b], 1)]
         evidence = np.sum([contrast.log_odds for contrast in heard], axis=0)
         places.append(evidence / (sum(contrast.separation**2 for contrast in heard) or 1))
-        odds[a, b] = evidence + np.log(len(groups[a]) / len(groups[b]))
+        informed = [np.count_nonzero(evidence[groups[k]]) + 1 for k in (a, b)]
+        odds[a, b] = evidence + np.log(informed[0] / informed[1])
         odds[b, a] = -odds[a, b]
     beliefs = 1 / np.exp(-odds.clip(-50, 50)).sum(axis=1)
     return Comparison(beliefs, np.reshape(places, (-1, genes)), clarities)

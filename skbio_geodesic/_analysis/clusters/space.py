@@ -12,6 +12,7 @@ from skbio_geodesic._distances import distance_matrix
 from skbio_geodesic._mean.search import find_mean
 from skbio_geodesic._pairwise.run import Run
 from skbio_geodesic._progress import compile_notice, progress_bar
+from skbio_geodesic._splits.options import Transform
 from skbio_geodesic._splits.packing import pack
 from skbio_geodesic._splits.sample import Sample
 from skbio_geodesic._trees.adapters import to_skbio
@@ -31,7 +32,7 @@ class Space:
     def distances(self, trees: Ints) -> DistanceMatrix:
         """Join the geodesic between saturated trees with the directions, as in a product."""
         options = self.run.options
-        transform = "unit" if options.transform == "unit" else "saturate"
+        transform: Transform = "unit" if options.transform == "unit" else "saturate"
         options = replace(options, transform=transform, normalize=None, include_tips=False)
         matrix = distance_matrix(self.sample.take(trees), replace(self.run, options=options))
         values, directions = matrix.data, self.directions[trees]
