@@ -14,7 +14,12 @@ _FLAGS = {"include_tips": "--no-tips", "n_jobs": "--threads", "k": "--clusters"}
 def say(message: str) -> None:
     """Tell the user something, apart from the output. If nobody listens, the work goes on."""
     with contextlib.suppress(OSError):
-        print(spelled(message, _as_flag), file=sys.stderr)
+        print(in_flags(message), file=sys.stderr)
+
+
+def in_flags(message: str) -> str:
+    """Word a message with the command's flags for its options."""
+    return spelled(message, _as_flag)
 
 
 def _as_flag(option: Option) -> str:
