@@ -42,13 +42,14 @@ def report_html(found: Findings, spell: Callable[[str], str] = str) -> str:
         noun=data["noun"],
         count=len(data["ids"]),
         drawn=sum(tree is not None for tree in data["trees"]),
-        read=[*map(spell, words.on_input(found.trees))],
+        read=[*map(spell, words.on_input(found.trees)), *words.on_ids(found)],
         on_clusters=spell(words.on_clusters(found)),
         clusters=words.on_each_cluster(found),
+        undecided=[*words.on_undecided(found)],
         on_outliers=[*map(spell, words.on_outliers(found))],
         runs=_runs(found),
         differences=[] if found.runs else [*_differences(found, data["taxa"])][:_MOST_ROWS],
-        outliers=[*_outliers(found)],
+        outliers=sorted(_outliers(found), key=lambda row: -row["score"]),
         most_rows=_MOST_ROWS,
         methods=spell(methods.paragraph(found)),
         references=methods.references(found),
@@ -80,25 +81,23 @@ def _differences(found: Findings, taxa: list[str]) -> Iterator[dict[str, Any]]:
     number_of = {name: number for number, name in enumerate(taxa)}
     for row in found.clusters.differences.to_dict("records"):
         marked = [number_of[name] for name in row["moved"] or row["taxa"] if name in number_of]
-        yield {"cluster": row["cluster"], "text": row["description"], "taxa": marked}
+        yield {
+            "cluster": row["cluster"],
+            "kind": row["kind"],
+            "text": row["description"],
+            "taxa": marked,
+        }
 
 
 def _outliers(found: Findings) -> Iterator[dict[str, Any]]:
-    """Yield the outlying trees and then the flagged tips, each the worst first."""
+    """Yield the outlying trees and the flagged tips."""
     if found.outliers is None:
         return
     trees, tips = found.outliers.trees, found.outliers.tips
-    for tree in np.argsort(-trees["score"].to_numpy(), kind="stable").tolist():
-        if trees["outlier"].iloc[tree]:
-            row = trees.iloc[tree]
-            text = words.on_outlying_tree(row)
-            yield {
-                "tree": tree,
-                "id": row.name,
-                "taxon": "",
-                "text": text,
-                "score": row["score"],
-            }
+    for tree in np.flatnonzero(trees["outlier"]).tolist():
+        row = trees.iloc[tree]
+        text = words.on_outlying_tree(row)
+        yield {"tree": tree, "text": text, "id": row.name, "taxon": "", "score": row["score"]}
     numbers = trees.index.get_indexer(tips["id"]).tolist()
     for tree, tip in zip(numbers, tips.to_dict("records"), strict=True):
         shown = {name: tip[name] for name in ("id", "taxon", "score")}

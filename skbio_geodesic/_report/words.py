@@ -22,6 +22,14 @@ def on_input(trees: Prepared) -> list[str]:
     return [trees.analysed.summary(), *trees.notes]
 
 
+def on_ids(found: Findings) -> Iterator[str]:
+    """Warn a reader who would count from 1."""
+    given = found.trees.analysed.given
+    pairs = zip(given.ids, given.origins, strict=True)
+    if all(name.rpartition(":")[2] == str(o.position) != o.label for name, o in pairs):
+        yield "The trees have no names, so they are numbered from 0."
+
+
 def on_findings(found: Findings) -> list[str]:
     """Say all that was found, with any verdict on runs first."""
     verdict = str(found.diagnosis).splitlines() if found.diagnosis else []
@@ -99,6 +107,19 @@ def _shared_values(found: Findings, label: int) -> Iterator[str]:
                 )
 
 
+def on_undecided(found: Findings) -> Iterator[str]:
+    """Account for the trees that lack a taxon which tells clusters apart."""
+    given, differences = found.trees.analysed.given, found.clusters.differences
+    present = pd.DataFrame(given.coverage(grafts=False), columns=given.taxa)
+    for moved in dict.fromkeys(differences.drop_duplicates("cluster")["moved"]):
+        names = [name for name in moved if name in present]
+        if names and (count := (~present[names].any(axis=1)).sum()) >= max(2, len(given) / 20):
+            yield (
+                f"{count:,} trees lack {some(names, 3)}. They cannot show where it sits, so "
+                "they may lie between the clusters, and are no group of their own."
+            )
+
+
 def on_outliers(found: Findings) -> list[str]:
     """Say which tips and genes are wrong, or why that was not judged."""
     if found.outliers is not None:
@@ -138,4 +159,4 @@ def on_outlying_tree(tree: "pd.Series[Any]") -> str:
     """Say what is wrong with a whole tree."""
     if tree["reason"] == "rate":
         return f"evolves at {tree['rate']:.3g} times the usual rate"
-    return "is far from the usual shape, and no few tips explain that"
+    return "has an unusual shape"

@@ -65,7 +65,10 @@ function drawTree(box, root, marks, toScale) {
   }
   for (const [kind, d] of Object.entries(paths)) if (d) picture.append(svg("path", { class: kind, d }));
   // A dot shows a conflict however short its edge is.
-  for (const node of nodes) if (node.conflict) picture.append(svg("circle", { cx: x(node), cy: y.get(node), r: 2.6 }));
+  const twin = data.rooted || !root.children[0].conflict ? null : root.children[1]; // the same edge, across the root
+  for (const node of nodes) {
+    if (node.conflict && node !== twin) picture.append(svg("circle", { cx: x(node), cy: y.get(node), r: 2.6 }));
+  }
   for (const [tip, { text, width }] of labels) {
     if (marks.has(tip.taxon)) {
       picture.append(svg("rect", { x: x(tip) + 2, y: y.get(tip) - ROW / 2, width: width - 2 * MARGIN, height: ROW, rx: 2 }));

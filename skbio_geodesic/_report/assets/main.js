@@ -2,26 +2,30 @@
 
 const view = {
   map: data.maps[0], axes: [0, 1], colouring: data.colourings[0],
-  selected: [], tree: null, cluster: null, beside: clusterLabels[0], taxa: [],
+  selected: [], tree: null, cluster: null, beside: clusterLabels[0],
+  taxa: [], aboutLengths: false, toScale: null,
 };
 const HINT = isTouched ? "Tap a point to draw its tree." : "Click a point to draw its tree. Drag around some to select them.";
 const allTrees = data.ids.map((_, tree) => tree);
-const say = (text) => (byId("status").textContent = text);
+const say = (...parts) => byId("status").replaceChildren(...parts);
 
-function showTree(tree, taxa = []) {
-  Object.assign(view, { tree, taxa, beside: data.labels[tree] });
+/** Draw a tree. With `keepMarks`, the taxa that were in question still are. */
+function showTree(tree, keepMarks) {
+  Object.assign(view, { tree, beside: data.labels[tree] }, keepMarks ? {} : { taxa: [], aboutLengths: false });
   drawViewer(view);
 }
 
-/** Compare a cluster's mean with that of the largest other one. */
-function showMean(cluster, taxa) {
-  Object.assign(view, { tree: null, cluster, taxa, beside: clusterLabels.find((label) => label !== cluster) });
+/** Compare a cluster's mean with that of the largest other one, marking a row of differences. */
+function showMean(cluster, row = document.querySelector(`tr[data-cluster="${cluster}"]`)) {
+  const { taxa = "", kind } = row?.dataset ?? {};
+  Object.assign(view, { tree: null, cluster, beside: clusterLabels.find((label) => label !== cluster) });
+  Object.assign(view, { taxa: taxa.split(",").filter(Boolean).map(Number), aboutLengths: kind === "rate" });
   drawViewer(view);
 }
 
 /** Change the tree that is drawn, without drawing every point again. */
-function pointAt(tree, taxa) {
-  showTree(tree, taxa);
+function pointAt(tree, keepMarks) {
+  showTree(tree, keepMarks);
   Plotly.relayout("map", { annotations: pointerTo(view) });
 }
 
@@ -36,8 +40,8 @@ function select(trees, show = () => (trees.length ? showTree(trees[0]) : drawVie
 }
 
 function step(by) {
-  const { selected, tree, taxa } = view, place = selected.indexOf(tree);
-  pointAt(selected.at(place < 0 ? Math.min(by, 0) : (place + by) % selected.length), taxa);
+  const { selected, tree } = view, place = selected.indexOf(tree);
+  pointAt(selected.at(place < 0 ? Math.min(by, 0) : (place + by) % selected.length), true);
 }
 
 /** Select the trees whose ids hold some text, an exact match first. Else mark such taxa. */
@@ -52,24 +56,32 @@ function search(text) {
   if (trees.length && (data.ids.includes(text) || !data.taxa.includes(text))) return select(trees);
   view.taxa = taxa;
   select([]);
-  say(taxa.length ? `Marked ${taxa.length === 1 ? data.taxa[taxa[0]] : `${taxa.length} taxa`} in the drawn trees.` : `No tree or taxon matches “${text}”.`);
+  if (taxa.length === 1) describeTaxon(taxa[0]);
+  else say(taxa.length ? `Marked ${taxa.length} taxa in the drawn trees.` : `No tree or taxon matches “${text}”.`);
 }
 
-function taxaOfCluster(cluster) {
-  const row = document.querySelector(`tr[data-cluster="${cluster}"]`);
-  return row ? taxaOfRow(row) : [];
+/** Offer the trees in which a taxon is flagged, and those that lack it. */
+function describeTaxon(taxon) {
+  const offer = (words, trees) => {
+    const button = html("button", { class: "link" }, `${words} ${counted(trees.length, "tree")}.`);
+    button.onclick = () => select(trees, () => showTree(trees[0], true));
+    return trees.length ? [" ", button] : [];
+  };
+  const flagged = allTrees.filter((tree) => data.faults[tree]?.tips.some(([own]) => own === taxon));
+  // A drawing that was left out cannot say.
+  const lacking = data.trees.includes(null) ? [] : allTrees.filter((tree) => data.trees[tree][0].includes(2 * taxon + 1));
+  say(`Marked ${data.taxa[taxon]}.`, ...offer("Flagged in", flagged), ...offer("Missing from", lacking));
 }
-const taxaOfRow = (row) => row.dataset.taxa.split(",").filter(Boolean).map(Number);
 
 /** Follow a row of a table, or a link among the findings. */
 function follow(item) {
-  const { tree, cluster, run, goto, taxa } = item.dataset;
+  const { tree, cluster, run, goto } = item.dataset;
   if (goto) return byId(goto).scrollIntoView({ behavior: "smooth" });
   if (tree) select([+tree]);
   if (run) select(data.traces[run].trees, () => showTree(data.traces[run].trees.at(-1)));
   if (cluster) {
-    const marked = taxa === undefined ? taxaOfCluster(cluster) : taxaOfRow(item);
-    select(allTrees.filter((k) => data.labels[k] === +cluster), () => showMean(+cluster, marked));
+    const row = item.matches("tr") ? item : undefined;
+    select(allTrees.filter((k) => data.labels[k] === +cluster), () => showMean(+cluster, row));
   }
   item.classList.toggle("current", item.matches("tr"));
   if (getComputedStyle(byId("viewer")).position !== "sticky") byId("viewer").scrollIntoView({ behavior: "smooth" });
@@ -115,7 +127,7 @@ function connectControls() {
   onChange("space", (k) => (view.map = data.maps[k]), drawMap);
   onChange("axes", (pair) => (view.axes = pair.split(",").map(Number)), drawMap);
   onChange("beside", (label) => (view.beside = +label), drawViewer);
-  byId("to-scale").onchange = () => drawViewer(view);
+  byId("to-scale").onchange = ({ target }) => drawViewer(Object.assign(view, { toScale: target.checked }));
   let typing;
   byId("search").oninput = ({ target }) => {
     clearTimeout(typing);
@@ -148,16 +160,17 @@ async function start() {
   drawLegend(view.colouring, select);
   // Open on the clearest difference, or else on the worst outlier, or else on a late tree.
   const difference = document.querySelector("tr[data-cluster]"), outlier = document.querySelector("tr[data-tree]");
-  if (difference) showMean(+difference.dataset.cluster, taxaOfRow(difference));
+  if (difference) showMean(+difference.dataset.cluster);
   else showTree(outlier ? +outlier.dataset.tree : data.traces[0]?.trees.at(-1) ?? 0);
   const map = await drawMap(view);
   map.on("plotly_click", ({ points }) => {
     const tree = view.map.trees[points[0].pointIndex];
-    pointAt(tree, view.selected.includes(tree) ? view.taxa : []);
+    pointAt(tree, view.selected.includes(tree) || byId("search").value);
   });
   map.on("plotly_selected", (lasso) => lasso?.lassoPoints && select(lasso.points.map((point) => view.map.trees[point.pointIndex])));
   map.on("plotly_deselect", () => select([]));
   if (data.traces.length) (await drawTraces()).on("plotly_click", ({ points }) => pointAt(points[0].customdata));
+  performance.mark("ready");
   document.body.dataset.ready = "true";
 }
 

@@ -18,14 +18,21 @@ function factsOf(tree) {
 }
 
 function drawKey(left, marked) {
-  const entries = [[html("span", { class: "conflict" }, "━● "), "an edge that conflicts with the other tree"]];
-  if (!preorder(left).some((node) => node.conflict)) entries[0] = ["The two trees have no conflicting edges."];
-  if (marked) entries.push([html("span", { class: "marked" }, "name"), " a taxon in question"]);
+  const entries = [[html("span", { class: "conflict" }, "━● "), "conflicts with the other tree"]];
+  if (!preorder(left).some((node) => node.conflict)) entries[0] = ["No edges conflict."];
+  if (marked) entries.push([html("span", { class: "marked" }, "name"), " in question"]);
   if (tipsOf(left).some((tip) => tip.grafted)) {
-    entries.push([html("span", { class: "grafted" }, "┄ name"), " missing from this tree, and grafted on"]);
+    entries.push([html("span", { class: "grafted" }, "┄ name"), " missing, so grafted on"]);
   }
-  if (!data.rooted) entries.push(["The roots are only for drawing."]);
+  if (!data.rooted) entries.push(["Roots are arbitrary."]);
   byId("key").replaceChildren(...entries.flatMap((parts) => [html("span", {}, ...parts), " "]));
+}
+
+/** Tell if drawing a tree to scale would leave most of its branching too tight to see. */
+function isSquashed(root) {
+  const lengths = preorder(root).filter((node) => node.parent && !isTip(node)).map((node) => node.length);
+  const deepest = [...depthsOf(root).values()].reduce((most, depth) => Math.max(most, depth));
+  return lengths.sort((a, b) => a - b)[lengths.length >> 1] < deepest / 50;
 }
 
 /** In a tall drawing, bring the first marked taxon into view. */
@@ -39,11 +46,11 @@ function scrollToMarks() {
 }
 
 /** Draw `tree`, or if it is null the mean of `cluster`, beside the mean of `beside`. */
-function drawViewer({ tree, cluster, beside, taxa, selected }) {
+function drawViewer({ tree, cluster, beside, taxa, aboutLengths, toScale, selected }) {
   const isMean = tree === null, shape = isMean ? data.means[cluster] : data.trees[tree];
   const place = selected.indexOf(tree);
-  byId("viewer-title").textContent = isMean ? `The typical tree of ${data.noun} ${cluster}` : data.ids[tree];
-  byId("left-name").textContent = isMean ? meanName(cluster) : "This tree";
+  byId("viewer-title").textContent = isMean ? `The typical tree of ${data.noun} ${cluster}` : /^\d+$/.test(data.ids[tree]) ? `Tree ${data.ids[tree]}` : data.ids[tree];
+  byId("left-name").textContent = `${isMean ? meanName(cluster) : "This tree"} (${counted(data.taxa.length, "tip")})`;
   byId("beside").value = beside;
   byId("stepper").hidden = selected.length < 2;
   byId("step").textContent = `${place < 0 ? "–" : place + 1} of ${selected.length.toLocaleString("en")}`;
@@ -52,7 +59,10 @@ function drawViewer({ tree, cluster, beside, taxa, selected }) {
   const right = arranged(data.means[beside], firstMean), left = shape && arranged(shape, right);
   const marks = new Map(taxa.map((taxon) => [taxon, ""]));
   for (const [taxon, reason] of data.faults[tree]?.tips ?? []) marks.set(taxon, reason);
-  const toScale = byId("to-scale").checked;
+  // Until the reader chooses, lengths are drawn if they are the point, or hide nothing.
+  aboutLengths ||= [...marks.values()].includes("long") || Boolean(data.faults[tree]?.whole);
+  toScale ??= aboutLengths || !isSquashed(right);
+  byId("to-scale").checked = toScale;
   if (left) {
     markConflicts(left, right);
     drawKey(left, marks.size);
