@@ -28,21 +28,21 @@ RECIPES = {
     "Raw geodesic": {},
     "sqrt, norm": {"transform": "sqrt", "normalize": "norm"},
     "saturate": {"transform": "saturate"},
-    "saturate, no tips": {"transform": "saturate", "include_tips": False},
     "unit": {"transform": "unit"},
 }
 
 
-def ward(matrix, k):
-    return fcluster(linkage(matrix.condensed_form(), "ward"), k, "maxclust")
-
-
-def baselines(trees, k, recipes=RECIPES):
-    """Cut Ward's tree at the true k, on completed trees."""
+def baselines(trees, cuts, recipes=RECIPES):
+    """Cut Ward's tree of the completed trees, in each of some numbers of clusters."""
     completed = complete_trees(trees)
-    yield "Robinson-Foulds", ward(rf_dists(list(completed.values())), k)
-    for name, options in recipes.items():
-        yield name, ward(geodesic_dists(completed, **options), k)
+    matrices = {"Robinson-Foulds": rf_dists(list(completed.values()))}
+    matrices |= {
+        name: geodesic_dists(completed, **options) for name, options in recipes.items()
+    }
+    for name, matrix in matrices.items():
+        merges = linkage(matrix.condensed_form(), "ward")
+        for words, k in cuts.items():
+            yield f"Ward, {words}: {name}", fcluster(merges, k, "maxclust")
 
 
 def real():
@@ -58,7 +58,7 @@ def real():
                 )
                 for method, labels in [
                     ("`cluster_trees`", ours),
-                    *baselines(trees, max(truth) + 1),
+                    *baselines(trees, {"given k": max(truth) + 1, "cut in 8": 8}),
                 ]:
                     scores[method][name].append(challenges.agreement(labels, truth))
     table("Method", *SETS, "Mean")
@@ -79,7 +79,10 @@ def simulated():
             for seed in range(15):
                 seed += 100 * groups + 50 * bool(missing)
                 trees, truth = challenges.simulated_groups(seed, groups, missing=missing)
-                ours, [(_, plain)] = cluster_trees(trees).labels, baselines(trees, groups, {})
+                ours, [(_, plain)] = (
+                    cluster_trees(trees).labels,
+                    baselines(trees, {"": groups}, {}),
+                )
                 agreements = [challenges.agreement(labels, truth) for labels in (ours, plain)]
                 scores.append([*agreements, ours.max() == groups])
             ours, plain, right = np.mean(scores, axis=0)

@@ -86,7 +86,9 @@ class Genes:
 
     def sides(self, gene: int) -> Flags:
         """By node: the leaves below it in one gene."""
-        below = np.eye(self.parents.shape[1], self.leaves, dtype=bool) & self.present[gene]
+        below: Flags = (
+            np.eye(self.parents.shape[1], self.leaves, dtype=bool) & self.present[gene]
+        )
         for node, parent in enumerate(self.parents[gene, :-1].tolist()):
             below[parent] |= below[node]
         return below

@@ -51,7 +51,7 @@ class _Witness(NamedTuple):
 def varied_clades(sides: Flags, few: Genes, genes: int) -> Flags:
     """Choose the sides of the usual tree whose place varies most in a few of the genes."""
     clades: Flags = np.vstack([sides, ~sides])
-    clades = clades[clades.sum(axis=1) <= 0.7 * few.leaves]
+    clades = np.asarray(clades[clades.sum(axis=1) <= 0.7 * few.leaves], bool)
     room = int(np.clip(_MOST_VALUES // (genes * few.leaves), _CLADES_TRIED, _MOST_CLADES))
     if len(clades) <= room:
         return clades

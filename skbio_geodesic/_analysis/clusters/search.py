@@ -136,17 +136,17 @@ def settle(views: Sequence[View], groups: list[Ints], fixed: bool) -> list[Ints]
 
 
 def compare(views: Sequence[View], groups: list[Ints]) -> Comparison:
-    """Contrast each pair of groups, by the views in which they are distinct."""
+    """Contrast each pair of groups, by the view in which they are most distinct."""
     genes = sum(map(len, groups))
     odds, places, clarities = np.zeros((len(groups), len(groups), genes)), [], {}
     for a, b in combinations(range(len(groups)), 2):
         contrasts = [view.judge(groups[a], groups[b]) for view in views]
-        clarities[a, b] = max(contrast.clarity for contrast in contrasts)
-        heard = [c for c in contrasts if c.clarity >= min(clarities[a, b], 1)]
-        evidence = np.sum([contrast.log_odds for contrast in heard], axis=0)
-        places.append(evidence / (sum(contrast.separation**2 for contrast in heard) or 1))
-        informed = [np.count_nonzero(evidence[groups[k]]) + 1 for k in (a, b)]
-        odds[a, b] = evidence + np.log(informed[0] / informed[1])
+        # A moved clade changes lengths too, so a second view would add mostly echoes.
+        best = max(contrasts, key=lambda contrast: contrast.clarity)
+        clarities[a, b] = best.clarity
+        places.append(best.place)
+        informed = [np.count_nonzero(best.place[groups[k]]) + 1 for k in (a, b)]
+        odds[a, b] = best.log_odds + np.log(informed[0] / informed[1])
         odds[b, a] = -odds[a, b]
     beliefs = 1 / np.exp(-odds.clip(-50, 50)).sum(axis=1)
     return Comparison(beliefs, np.reshape(places, (-1, genes)), clarities)
