@@ -139,7 +139,7 @@ def _ordination(ax: Axes, found: Findings, view: View) -> None:
             marker=_marker(part),
             facecolors=to_rgba_array(_colour(part), alpha=np.where(counts == 1, 0.6, 0.1)),
             edgecolors=_colour(part),
-            linewidths=np.where(counts == 1, 0, 1),
+            linewidths=np.where(counts == 1, 0, 1).tolist(),
         )
     ax.margins(0.12)
     first, second = ordination.explained
