@@ -1,14 +1,15 @@
 """Running every analysis that suits a collection."""
 
+import contextlib
 import warnings
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from skbio import DistanceMatrix
 
 from skbio_geodesic._analysis.clusters import TreeClusters, clusters_of
 from skbio_geodesic._analysis.extremes import find_extremes
@@ -38,16 +39,21 @@ def analyse(trees: Prepared, run: Run, choices: Choices, metadata: pd.DataFrame)
     if len(given) < max(_FEWEST_TREES, k or 0):
         cause = f"Got {counted(len(given), 'tree')}; give at least 3, and no fewer than "
         raise ValueError(Message(cause, Option("k"), "."))
-    distances = _plain_distances(trees, run)
+    # Pruning is told of once: by this warning, or by a note if it holds for the matrix alone.
+    with (
+        _silent_on_pruning() if trees.plain is not trees.analysed else contextlib.nullcontext()
+    ):
+        distances = distance_matrix(trees.plain.sample, run)
     extreme = find_extremes(distances.data)
     extreme &= not choices.keep_extremes and (~extreme).sum() >= (k or 0)
     plain = Map(np.arange(len(given)), ordinate(distances.data, extreme, AXES))
     runs, diagnosis, judged = find_runs(given), None, _Judged(None)
-    if runs:
-        diagnosis = diagnose_sample(given, runs, run, choose_burnin=choices.burnin is None)
-    else:
-        judged = _outliers(trees, run)
-    clusters = clusters_of(trees.analysed, k, choices.seed, run.n_jobs, run.progress)
+    with _silent_on_pruning():
+        if runs:
+            diagnosis = diagnose_sample(given, runs, run, choices.burnin is None)
+        else:
+            judged = _outliers(trees, run)
+        clusters = clusters_of(trees.analysed, k, choices.seed, run.n_jobs, run.progress)
     return Findings(
         trees=trees,
         choices=choices,
@@ -64,11 +70,11 @@ def analyse(trees: Prepared, run: Run, choices: Choices, metadata: pd.DataFrame)
     )
 
 
-def _plain_distances(trees: Prepared, run: Run) -> DistanceMatrix:
+@contextlib.contextmanager
+def _silent_on_pruning() -> Iterator[None]:
     with warnings.catch_warnings():
-        if trees.plain is not trees.analysed:  # a note says so, and for what it holds
-            warnings.filterwarnings("ignore", "Dropped")
-        return distance_matrix(trees.plain.sample, run)
+        warnings.filterwarnings("ignore", "Dropped")
+        yield
 
 
 def _outliers(trees: Prepared, run: Run) -> _Judged:

@@ -125,7 +125,7 @@ def explore(
         taxa, and `distances` those that all trees have, or completed trees if those are
         too few.
     reference : tree, optional
-        The tree to complete from, with ``missing_taxa="complete"``.
+        The tree to complete from. It implies ``missing_taxa="complete"``.
     burnin, thin
         As for `read_trees`, for files. With no `burnin` all trees are kept, and the
         verdict on runs chooses its own.
@@ -181,7 +181,8 @@ def _parse_k(k: object) -> int | None:
 def _stream(trees: Trees, burnin: float | None, thin: int) -> TreeStream:
     """Refuse a burn-in that the reader would not apply."""
     burnin = 0 if burnin is None else burnin
-    if parse_sampling(burnin, thin) != (0, 1):
+    sampling = parse_sampling(burnin, thin)
+    if sampling.burnin or sampling.thin > 1:
         files = trees if isinstance(trees, list | tuple) else [trees]
         if not isinstance(trees, str) and not all(
             _is_path(file) or hasattr(file, "readline") for file in files

@@ -90,9 +90,12 @@ def _draw(file: IO[bytes], found: Findings) -> None:
 
     ids, noun = np.array(found.distances.ids, object), words.group_noun(found)
     clusters = np.array([f"{noun} {label}" for label in found.clusters.labels])
-    views = [(words.CLUSTER_SPACE, found.cluster_map, clusters)]
+    space, _ = words.cluster_space(found)
+    if (shown := len(found.cluster_map.trees)) < len(ids):
+        space += f", {shown:,} trees"
+    views = [(space, found.cluster_map, clusters)]
     if (sources := found.sources()) is not None:
-        by = f"{words.CLUSTER_SPACE}, by {'run' if found.runs else 'file'}"
+        by = f"{space}, by {'run' if found.runs else 'file'}"
         views.insert(0 if found.runs else 1, (by, found.cluster_map, np.array(sources)))
     views.append((words.PLAIN_SPACE, found.plain_map, views[0][2]))
     panels = [

@@ -61,7 +61,7 @@ def by_tree(table: pd.DataFrame | None, ids: Sequence[str]) -> pd.DataFrame:
         warn(f"In the metadata, {count} no tree: {some(strangers)}.{hint}")
     if absent := [name for name in ids if name not in table.index]:
         warn(f"The metadata has no row for {counted(len(absent), 'tree')}: {some(absent)}.")
-    return table.reindex(ids).apply(_numbers_if_all_are)
+    return table.reindex(list(ids)).apply(_numbers_if_all_are)
 
 
 def _take_ids(table: pd.DataFrame, known: Iterable[str]) -> tuple[list[str], pd.DataFrame]:

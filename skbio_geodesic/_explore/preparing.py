@@ -19,6 +19,8 @@ def prepare(
     progress: bool | None = None,
 ) -> Prepared:
     """Read the trees. By default the matrix is pruned if it can be, and the rest completed."""
+    if missing_taxa is None and reference is not None:
+        missing_taxa = "complete"
     way = "prune" if missing_taxa is None else missing_taxa
     loaded = load(trees, options, way, reference, progress=progress)
     given = loaded.given

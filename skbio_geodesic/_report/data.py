@@ -5,16 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from skbio_geodesic._report import words
+from skbio_geodesic._compile import Ints
+from skbio_geodesic._report import tables, words
 from skbio_geodesic._report.colourings import colourings
 from skbio_geodesic._report.findings import Findings, Map
 from skbio_geodesic._report.shapes import mean_shape, to_draw, tree_shapes
 
-_ON_CLUSTER_SPACE = (
-    "This space is stretched along what parts the {noun}s, so they look cleaner here than "
-    "they would to a method that does not know them."
-)
-_ON_ONE_CLUSTER = "This space compares topologies, with doubtful edges counting little."
 _ON_PLAIN_SPACE = "These are the geodesic distances of distances.tsv and pcoa.tsv."
 
 
@@ -22,9 +18,12 @@ def page_data(found: Findings, spell: Callable[[str], str]) -> dict[str, Any]:
     """Gather it, ready for JSON."""
     sample, noun = to_draw(found), words.group_noun(found)
     number_of = {name: number for number, name in enumerate(sample.taxa)}
-    faults = _faults(found, number_of)
-    several = found.clusters.labels.nunique() > 1
-    on_clusters = _ON_CLUSTER_SPACE.format(noun=noun) if several else _ON_ONE_CLUSTER
+    faults: dict[int, list[dict[str, Any]]] = {}
+    for tree, taxon, reason, text, _ in tables.faults(found.outliers):
+        number = None if taxon is None else number_of[taxon]
+        faults.setdefault(tree, []).append({"taxon": number, "reason": reason, "text": text})
+    # Runs take turns, so that the last does not cover the others.
+    turns = np.array([origin.position if found.runs else 0 for origin in sample.origins])
     on_plain = " ".join([_ON_PLAIN_SPACE, *map(spell, words.on_plain_map(found))])
     return {
         "ids": sample.ids,
@@ -33,8 +32,8 @@ def page_data(found: Findings, spell: Callable[[str], str]) -> dict[str, Any]:
         "noun": noun,
         "labels": found.clusters.labels.tolist(),
         "maps": [
-            _points(words.CLUSTER_SPACE, on_clusters, found.cluster_map),
-            _points(words.PLAIN_SPACE, on_plain, found.plain_map),
+            _points(*words.cluster_space(found), found.cluster_map, turns),
+            _points(words.PLAIN_SPACE, on_plain, found.plain_map, turns),
         ],
         "colourings": colourings(found, noun),
         "trees": tree_shapes(sample, [*faults]),
@@ -47,36 +46,21 @@ def page_data(found: Findings, spell: Callable[[str], str]) -> dict[str, Any]:
     }
 
 
-def _points(name: str, note: str, space: Map) -> dict[str, Any]:
+def _points(name: str, note: str, space: Map, turns: Ints) -> dict[str, Any]:
     """Scale the points to a span of 1, and pull the extreme ones in to the edge."""
     coordinates, explained, _, extreme = space.ordination
     core = coordinates[~extreme]
     span = np.ptp(core, axis=0).max() or 1.0
     points = np.clip(coordinates, core.min(axis=0) - span / 12, core.max(axis=0) + span / 12)
+    order = np.argsort(turns[space.trees], kind="stable")
     return {
         "name": name,
         "note": note,
-        "trees": space.trees.tolist(),
-        "axes": (points / span).T.round(4).tolist(),
+        "trees": space.trees[order].tolist(),
+        "axes": (points[order] / span).T.round(4).tolist(),
         "explained": explained.round(4).tolist(),
         "extreme": space.trees[extreme].tolist(),
     }
-
-
-def _faults(found: Findings, number_of: dict[str, int]) -> dict[int, dict[str, Any]]:
-    """Say what is wrong with each tree that has a fault: as a whole, and tip by tip."""
-    if found.outliers is None:
-        return {}
-    trees, tips = found.outliers.trees, found.outliers.tips
-    faults: dict[int, dict[str, Any]] = {
-        tree: {"whole": words.on_outlying_tree(trees.iloc[tree]), "tips": []}
-        for tree in np.flatnonzero(trees["outlier"]).tolist()
-    }
-    numbers = trees.index.get_indexer(tips["id"]).tolist()
-    for tree, tip in zip(numbers, tips.to_dict("records"), strict=True):
-        fault = faults.setdefault(tree, {"whole": "", "tips": []})
-        fault["tips"].append([number_of[tip["taxon"]], tip["reason"], words.on_tip(tip)])
-    return faults
 
 
 def _traces(found: Findings) -> Iterator[dict[str, Any]]:

@@ -61,7 +61,8 @@ def _sentences(found: Findings) -> Iterator[str]:
         whose = "each pair shares" if plain.missing_taxa == "pairwise" else "all trees share"
         yield f"The matrix of plain distances used the taxa that {whose}."
     if found.diagnosis is not None:
-        burnin = ", ".join(f"{count:,}" for count in found.diagnosis.runs["burnin"])
+        cuts = found.diagnosis.runs["burnin"]
+        burnin = " to ".join(f"{count:,}" for count in sorted({cuts.min(), cuts.max()}))
         chosen = ", chosen from the traces" if found.choices.burnin is None else ""
         parts = "runs" if len(found.runs) > 1 else "the halves of the run"
         yield (

@@ -1,9 +1,8 @@
 """The findings in plain sentences, for the terminal, the figure and the page alike."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import compress
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from skbio_geodesic._messages import Message, Option, counted, some
 from skbio_geodesic._report.colourings import categories
 from skbio_geodesic._report.findings import Findings, Prepared
 
-CLUSTER_SPACE, PLAIN_SPACE = "Cluster space", "Plain distances"
+PLAIN_SPACE = "Plain distances"
 
 _MOST_SOURCES = 4
 
@@ -32,22 +31,36 @@ def on_ids(found: Findings) -> Iterator[str]:
 
 def on_findings(found: Findings) -> list[str]:
     """Say all that was found, with any verdict on runs first."""
-    verdict = str(found.diagnosis).splitlines() if found.diagnosis else []
+    if found.diagnosis:
+        return [*str(found.diagnosis).splitlines(), on_clusters(found), *on_plain_map(found)]
     clusters = [f"  {name}{text}" for name, text in on_each_cluster(found).values()]
-    return [*verdict, on_clusters(found), *clusters, *on_outliers(found), *on_plain_map(found)]
+    return [on_clusters(found), *clusters, *on_outliers(found), *on_plain_map(found)]
 
 
 def caption(found: Findings) -> list[str]:
     """Say what a figure has room for."""
+    _, caveat = cluster_space(found)
     if found.diagnosis:
-        return [str(found.diagnosis).partition("\n")[0], on_clusters(found)]
+        return [str(found.diagnosis).partition("\n")[0], on_clusters(found), caveat]
     clusters = [f"{name}{text}" for name, text in on_each_cluster(found).values()]
-    return [on_clusters(found), *clusters, *on_outliers(found)]
+    return [on_clusters(found), *clusters, " ".join(on_outliers(found)), caveat]
 
 
 def group_noun(found: Findings) -> str:
     """Keep the word "cluster", which suggests biology, for genes."""
     return "region" if found.runs else "cluster"
+
+
+def cluster_space(found: Findings) -> tuple[str, str]:
+    """Name the space in which the clusters show, and say what to make of it."""
+    noun = group_noun(found)
+    name = f"{noun.capitalize()} space"
+    if found.clusters.labels.nunique() == 1:
+        return name, f"{name} compares topologies, with doubtful edges counting little."
+    return name, (
+        f"{name} is stretched along what parts the {noun}s, so they look cleaner there than "
+        "they would to a method that does not know them."
+    )
 
 
 def on_clusters(found: Findings) -> str:
@@ -146,17 +159,3 @@ def on_plain_map(found: Findings) -> Iterator[str]:
             Option("normalize", "length"),
             " compares shapes alone.",
         )
-
-
-def on_tip(tip: Mapping[Any, Any]) -> str:
-    """Say what is wrong with a flagged tip, after its name."""
-    if tip["reason"] != "moved":
-        return "has a far longer branch than usual"
-    return f"sits with {tip['sits_with']}, but usually with {tip['usually_with']}"
-
-
-def on_outlying_tree(tree: "pd.Series[Any]") -> str:
-    """Say what is wrong with a whole tree."""
-    if tree["reason"] == "rate":
-        return f"evolves at {tree['rate']:.3g} times the usual rate"
-    return "has an unusual shape"

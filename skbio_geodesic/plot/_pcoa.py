@@ -78,7 +78,8 @@ def draw_ordination(
     names = np.array([str(group) for group in groups or [""] * len(points)])
     keys = []
     for number, (name, count) in enumerate(_in_natural_order(Counter(names.tolist()))):
-        colour, marker = COLOURS[number % len(COLOURS)], MARKERS[number % len(MARKERS)]
+        lap, place = divmod(number, len(COLOURS))
+        colour, marker = COLOURS[place], MARKERS[(place + lap) % len(MARKERS)]
         styles: list[tuple[Flags, dict[str, Any]]] = [
             (~ordination.extreme, {"s": size, "c": colour, "alpha": alpha, "lw": 0}),
             (hollow, {"s": size + 25, "c": "white", "ec": colour, "lw": 1.2, "zorder": 3}),
@@ -122,7 +123,7 @@ def _in_frame(ordination: Ordination) -> tuple[Floats, Flags, str]:
 
 def _add_legend(ax: Axes, keys: list[Line2D]) -> None:
     labels = [str(key.get_label()) for key in keys]
-    columns = len(labels) if sum(len(label) + 5 for label in labels) < 90 else 2
+    columns = len(labels) if sum(len(label) + 5 for label in labels) < 66 else 2
     place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13)}
     # The text is set afterwards, as matplotlib may drop a label that starts with "_".
     legend = ax.legend(

@@ -20,14 +20,15 @@ def main(folder):
     explore(DATA / "carnivores.nwk", metadata=metadata).write(folder)
     with (
         chromium() as browser,
-        opened(browser, folder / "report.html", {"width": 1280, "height": 830}) as page,
+        opened(browser, folder / "report.html", {"width": 1340, "height": 720}) as page,
     ):
         page.click("#outliers tbody tr")
         page.click("#clear")
         page.mouse.move(0, 0)
         page.evaluate("scrollTo(0, 0)")
-        box = page.locator("#viewer").bounding_box()
-        clip = {"x": 12, "y": 6, "width": 1256, "height": box["y"] + box["height"]}
+        boxes = [page.locator(part).bounding_box() for part in ("#overview", "#viewer")]
+        bottom = max(box["y"] + box["height"] for box in boxes)
+        clip = {"x": 12, "y": 6, "width": 1316, "height": bottom}
         page.screenshot(path=FIGURES / "report.png", clip=clip, full_page=True)
 
 

@@ -207,6 +207,8 @@ def test_runs_of_300_tips_on_a_phone(browser, rng, tmp_path):
         assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
         page.tap("#runs tr[data-run='1']")
         assert page.text_content("#viewer-title") == "b:gen.19"
+        page.tap("#splits tbody tr")
+        assert page.locator("#left rect").count() == page.locator("#right rect").count() > 1
         tops = page.eval_on_selector_all(
             "#left [data-taxon]", "all => all.map(name => name.getBoundingClientRect().top)"
         )

@@ -4,12 +4,11 @@ from argparse import Namespace
 from pathlib import Path
 
 from skbio_geodesic._cli.inputs import input_files, run_of, sources, tree_keywords
-from skbio_geodesic._cli.messages import _as_flag, say
+from skbio_geodesic._cli.messages import in_flags, say
 from skbio_geodesic._explore.analyses import analyse
 from skbio_geodesic._explore.files import REPORT, open_results
 from skbio_geodesic._explore.metadata import by_tree, parse_metadata
 from skbio_geodesic._explore.preparing import prepare
-from skbio_geodesic._messages import spelled
 from skbio_geodesic._report import words
 from skbio_geodesic._report.findings import Choices
 from skbio_geodesic._sources import TreeStream
@@ -31,7 +30,7 @@ def run(args: Namespace) -> None:
         metadata = by_tree(table, trees.analysed.given.ids)
         with run_of(args, options) as how:
             found = analyse(trees, how, choices, metadata)
-        results.fill(found, lambda text: spelled(text, _as_flag))
+        results.fill(found, in_flags)
     for line in words.on_findings(found):
         say(line)
     say(f"Wrote {', '.join(results.names)} in {args.output}.")

@@ -46,7 +46,7 @@ function drawLegend(colouring, select) {
   values.forEach((value, tree) => (treesOf.get(value) ?? treesOf.set(value, []).get(value)).push(tree));
   const entry = (value, style, text) => {
     const trees = treesOf.get(value);
-    const button = html("button", { class: "link", title: "Select these trees" }, swatch(style), `${text} (${trees.length.toLocaleString("en")})`);
+    const button = html("button", { class: "link", title: "Select these trees" }, swatch(style), `${text} (${withCommas(trees.length)})`);
     button.onclick = () => select(trees);
     return button;
   };

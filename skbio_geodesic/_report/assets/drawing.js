@@ -1,7 +1,8 @@
 // Making elements, and drawing one tree. Names are only ever added as text.
 
 const byId = (id) => document.getElementById(id);
-const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const withCommas = (count) => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+const counted = (count, noun) => `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
 const rounded = (x) => (Number.isInteger(x) && Math.abs(x) < 1e15 ? x : +x.toPrecision(Math.abs(x) < 1000 ? 3 : 6)).toString();
 
 function filled(node, attributes, children) {

@@ -7,6 +7,7 @@ const view = {
 };
 const HINT = isTouched ? "Tap a point to draw its tree." : "Click a point to draw its tree. Drag around some to select them.";
 const allTrees = data.ids.map((_, tree) => tree);
+const taxaOf = (row) => (row?.dataset.taxa ?? "").split(",").filter(Boolean).map(Number);
 const say = (...parts) => byId("status").replaceChildren(...parts);
 
 /** Draw a tree. With `keepMarks`, the taxa that were in question still are. */
@@ -17,10 +18,17 @@ function showTree(tree, keepMarks) {
 
 /** Compare a cluster's mean with that of the largest other one, marking a row of differences. */
 function showMean(cluster, row = document.querySelector(`tr[data-cluster="${cluster}"]`)) {
-  const { taxa = "", kind } = row?.dataset ?? {};
   Object.assign(view, { tree: null, cluster, beside: clusterLabels.find((label) => label !== cluster) });
-  Object.assign(view, { taxa: taxa.split(",").filter(Boolean).map(Number), aboutLengths: kind === "rate" });
+  Object.assign(view, { taxa: taxaOf(row), aboutLengths: row?.dataset.kind === "rate" });
   drawViewer(view);
+}
+
+/** Draw the last tree of the run that has a split most, beside where the run that has it least ended. */
+function showSplit(taxa, frequencies) {
+  const [{ trees: first }] = data.traces;
+  const ends = data.traces.length > 1 ? data.traces.map(({ trees }) => trees.at(-1)) : [first[first.length >> 2], first.at(-1)];
+  const [most, least] = [Math.max, Math.min].map((pick) => ends[frequencies.indexOf(pick(...frequencies))]);
+  drawViewer(Object.assign(view, { tree: most, beside: data.labels[least], taxa }));
 }
 
 /** Change the tree that is drawn, without drawing every point again. */
@@ -67,7 +75,7 @@ function describeTaxon(taxon) {
     button.onclick = () => select(trees, () => showTree(trees[0], true));
     return trees.length ? [" ", button] : [];
   };
-  const flagged = allTrees.filter((tree) => data.faults[tree]?.tips.some(([own]) => own === taxon));
+  const flagged = allTrees.filter((tree) => faultsOf(tree).some((fault) => fault.taxon === taxon));
   // A drawing that was left out cannot say.
   const lacking = data.trees.includes(null) ? [] : allTrees.filter((tree) => data.trees[tree][0].includes(2 * taxon + 1));
   say(`Marked ${data.taxa[taxon]}.`, ...offer("Flagged in", flagged), ...offer("Missing from", lacking));
@@ -75,10 +83,11 @@ function describeTaxon(taxon) {
 
 /** Follow a row of a table, or a link among the findings. */
 function follow(item) {
-  const { tree, cluster, run, goto } = item.dataset;
+  const { tree, cluster, run, frequencies, goto } = item.dataset;
   if (goto) return byId(goto).scrollIntoView({ behavior: "smooth" });
   if (tree) select([+tree]);
   if (run) select(data.traces[run].trees, () => showTree(data.traces[run].trees.at(-1)));
+  if (frequencies) select([], () => showSplit(taxaOf(item), frequencies.split(",").map(Number)));
   if (cluster) {
     const row = item.matches("tr") ? item : undefined;
     select(allTrees.filter((k) => data.labels[k] === +cluster), () => showMean(+cluster, row));

@@ -3,7 +3,7 @@
 // Plotly reads some tags in its labels, and turns these three entities back into text.
 const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const percent = (share) => `${Math.round(100 * share)}%`;
-const SHAPE_SIZES = { triangle: 1.3, square: 0.9 }; // so that all look as large
+const SHAPE_SIZES = { triangle: 1.15, square: 0.9 }; // so that all look as large
 const isTouched = matchMedia("(pointer: coarse)").matches;
 
 const layoutWith = (own) => ({
@@ -81,7 +81,7 @@ function captionOf({ map, axes }) {
   return [
     "Each point is a tree, and near ones are alike.",
     map.explained[0] ? `These two axes keep ${percent(kept)} of the variance in the distances.` : "Here all trees are the same.",
-    map.trees.length < all && `It is thinned evenly, to ${map.trees.length.toLocaleString("en")} of the ${counted(all, "tree")}; the search, the tables and “${data.maps[1].name}” have all.`,
+    map.trees.length < all && `It is thinned evenly, to ${withCommas(map.trees.length)} of the ${counted(all, "tree")}; the search, the tables and “${data.maps[1].name}” have all.`,
     map.note,
     map.extreme.length && "Hollow points are far from all others, and may be farther than shown.",
   ].filter(Boolean).join(" ");

@@ -2,6 +2,7 @@
 
 const clusterLabels = Object.keys(data.means).map(Number);
 const meanName = (label) => (clusterLabels.length > 1 ? `Mean of ${data.noun} ${label}` : "Mean of all trees");
+const faultsOf = (tree) => data.faults[tree] ?? [];
 let firstMean; // every drawing follows its root and order, so that the eye can compare them
 
 function factsOf(tree) {
@@ -9,11 +10,9 @@ function factsOf(tree) {
     const text = valueText(colouring, tree);
     return text === null || (text === "0" && !colouring.own) ? [] : [`${colouring.name}: ${text}`];
   });
-  const { whole = "", tips = [] } = data.faults[tree] ?? {};
-  const faults = [...(whole ? [["The whole tree", whole]] : []), ...tips.map(([taxon, , text]) => [data.taxa[taxon], text])];
   return [
     html("p", { class: "note" }, values.join(" · ")),
-    ...faults.map(([subject, text]) => html("p", {}, html("b", {}, subject), ` ${text}.`)),
+    ...faultsOf(tree).map(({ taxon, text }) => html("p", {}, html("b", {}, data.taxa[taxon] ?? "The whole tree"), ` ${text}.`)),
   ];
 }
 
@@ -28,11 +27,11 @@ function drawKey(left, marked) {
   byId("key").replaceChildren(...entries.flatMap((parts) => [html("span", {}, ...parts), " "]));
 }
 
-/** Tell if drawing a tree to scale would leave most of its branching too tight to see. */
+/** Tell if drawing a tree to scale would leave much of its branching too tight to see. */
 function isSquashed(root) {
   const lengths = preorder(root).filter((node) => node.parent && !isTip(node)).map((node) => node.length);
   const deepest = [...depthsOf(root).values()].reduce((most, depth) => Math.max(most, depth));
-  return lengths.sort((a, b) => a - b)[lengths.length >> 1] < deepest / 50;
+  return lengths.sort((a, b) => a - b)[lengths.length >> 2] < deepest / 80;
 }
 
 /** In a tall drawing, bring the first marked taxon into view. */
@@ -53,14 +52,14 @@ function drawViewer({ tree, cluster, beside, taxa, aboutLengths, toScale, select
   byId("left-name").textContent = `${isMean ? meanName(cluster) : "This tree"} (${counted(data.taxa.length, "tip")})`;
   byId("beside").value = beside;
   byId("stepper").hidden = selected.length < 2;
-  byId("step").textContent = `${place < 0 ? "–" : place + 1} of ${selected.length.toLocaleString("en")}`;
+  byId("step").textContent = `${place < 0 ? "–" : place + 1} of ${withCommas(selected.length)}`;
   byId("facts").replaceChildren(...(isMean ? [html("p", { class: "note" }, "Click a point to see one of the trees themselves.")] : factsOf(tree)));
   firstMean ??= arranged(data.means[clusterLabels[0]]);
   const right = arranged(data.means[beside], firstMean), left = shape && arranged(shape, right);
   const marks = new Map(taxa.map((taxon) => [taxon, ""]));
-  for (const [taxon, reason] of data.faults[tree]?.tips ?? []) marks.set(taxon, reason);
+  for (const { taxon, reason } of faultsOf(tree)) if (taxon !== null) marks.set(taxon, reason);
   // Until the reader chooses, lengths are drawn if they are the point, or hide nothing.
-  aboutLengths ||= [...marks.values()].includes("long") || Boolean(data.faults[tree]?.whole);
+  aboutLengths ||= faultsOf(tree).some(({ reason }) => reason !== "moved");
   toScale ??= aboutLengths || !isSquashed(right);
   byId("to-scale").checked = toScale;
   if (left) {
