@@ -16,9 +16,10 @@ _BAR = 6.9
 
 
 class Stretch(NamedTuple):
-    """By small side, in units of the usual distance between two tips."""
+    """A gene's rate and, in usual distances between two tips, its small sides' edges."""
 
-    expected: Floats  # the length of its edge
+    rate: float
+    expected: Floats
     excess: Floats
 
 
@@ -28,7 +29,7 @@ def stretch(view: View, panel: Panel) -> Stretch:
     edges = view.small_sides % view.edge_count
     expected = np.maximum(fitted_lengths(view, usual)[edges], 0)
     excess = (view.lengths[1:][edges] - rate * expected) / max(rate, panel.least_rate)
-    return Stretch(expected, excess)
+    return Stretch(rate, expected, excess)
 
 
 def fitted_lengths(view: View, paths: Floats) -> Floats:
@@ -60,7 +61,7 @@ def usual_excess(panel: Panel, advance: Callable[[int], object]) -> Floats:
         view = View(gene, panel.options)
         members = view.members[view.small_sides]
         excess = members * stretch(view, panel).excess[:, None]
-        is_clade = members.sum(axis=1) > 1
+        is_clade = view.sizes[view.small_sides] > 1
         row[:, view.taxa] = [excess[k].max(axis=0, initial=0) for k in (~is_clade, is_clade)]
         advance(1)
     is_known = (~np.isnan(table)).sum(axis=0) >= FEWEST_GENES
@@ -70,9 +71,10 @@ def usual_excess(panel: Panel, advance: Callable[[int], object]) -> Floats:
 def long_scores(view: View, lengths: Stretch, usual: Floats) -> Floats:
     """Score each small side by its excess, against the `usual_excess` of its taxa."""
     members = view.members[view.small_sides]
-    sizes = members.sum(axis=1)
-    of_members = usual[:, view.taxa][(sizes > 1).astype(int)]
-    spread = of_members.max(axis=1, where=members, initial=0) + _LEAST_SPREAD
+    sizes, spread = view.sizes[view.small_sides], np.zeros(len(members))
+    sides, tips = np.nonzero(members)
+    np.maximum.at(spread, sides, usual[(sizes[sides] > 1).astype(int), view.taxa[tips]])
+    spread += _LEAST_SPREAD
     misfits = np.abs(lengths.excess) / (lengths.expected + _SHORT)
     unrest = view.mean_of_other_tips(misfits) + _LEAST_UNREST
     scores: Floats = lengths.excess / (spread * unrest * np.sqrt(sizes) * _BAR)

@@ -16,7 +16,7 @@ from skbio_geodesic._analysis.outliers.view import View
 from skbio_geodesic._compile import Floats, Ints
 
 _LEAST_GAIN = 0.7  # a swap across one edge gains at most 0.5, and has no one culprit
-_MOST_CANDIDATES = 4
+_MOST_CANDIDATES = 3
 _LEAST_UNREST = 0.04  # of the gain of a gene's other tips
 _LEAST_SPREAD = 0.03
 _ALIKE = 0.25  # of the way back to the usual place
@@ -41,7 +41,7 @@ def worst_move(view: View, panel: Panel) -> Move | None:
         return None
     unrest = view.mean_of_other_tips(gains) + _LEAST_UNREST
     bar = _BAR_WITHOUT_LENGTHS if panel.options.transform == "unit" else _BAR
-    by_topology = gains**1.5 / (unrest * np.sqrt(view.members[sides].sum(axis=1)) * bar)
+    by_topology = gains**1.5 / (unrest * np.sqrt(view.sizes[sides]) * bar)
     order = np.argsort(-by_topology.round(9), kind="stable")
     scale, moves = middle(view.paths), []
     for k in order[gains[order] >= _LEAST_GAIN][:_MOST_CANDIDATES].tolist():
@@ -60,17 +60,23 @@ def regrafting_gains(view: View, usual: Floats) -> tuple[Floats, Ints]:
     below, above, inward = view.walks[:edges], view.walks[edges:], view.walks[sides]
     both, to_clade = below + above, inward @ usual
     across = np.vecdot(below @ usual, above)
-    within = np.vecdot(to_clade, inward)[:, None]
     # The walks that end in the clade are taken out: at most half of them, unless the
-    # edge is the clade's own.
-    lost = view.members[sides] @ both.T
-    reach = (to_clade @ both.T - lost * within - across) / np.maximum(2 - 2 * lost, 1)
-    reach[lost > 0.75] = np.inf
-    reach = reach.round(9)  # so that rounding does not decide a tie
-    joints = view.joints[sides, None]
-    is_here = (view.heads[:edges] == joints) | (view.joints[:edges] == joints)
-    gains = reach.min(axis=1, where=is_here, initial=np.inf) - reach.min(axis=1)
-    return gains.round(9), reach.argmin(axis=1)
+    # edge is the clade's own. This is in place, as these tables take most of the time.
+    members = view.members[sides].astype(float)
+    to_clade -= members * np.vecdot(to_clade, inward)[:, None]
+    reach, left = to_clade @ both.T, members @ both.T
+    np.subtract(1, left, out=left)
+    reach -= across
+    is_own = left < 0.25
+    left[is_own], reach[is_own] = 1, np.inf
+    reach /= left
+    # A clade is now on any of the edges that meet its own.
+    rows, here = np.nonzero(view.joints[sides, None] == view.joints)
+    now = np.full(len(sides), np.inf)
+    np.minimum.at(now, rows, reach[rows, here % edges])
+    least = reach.min(axis=1)
+    homes = (reach <= least[:, None] + 1e-9).argmax(axis=1)  # rounding decides no tie
+    return ((now - least) / 2).round(9), homes
 
 
 def _rarity(view: View, panel: Panel, scale: float, side: int, home: int) -> float:
@@ -86,11 +92,12 @@ def _rarity(view: View, panel: Panel, scale: float, side: int, home: int) -> flo
     leanings = panel.mean_log_paths(view.taxa[clade], view.taxa, places) @ [1, -1]
     if len(leanings) < FEWEST_GENES:
         return 0.0
-    usual = np.median(leanings)
+    usual = np.sort(leanings)[len(leanings) // 2]
     if (leanings > here - _ALIKE * (here - usual)).sum() >= fewest_in_a_cluster(len(leanings)):
         return 0.0
-    others = np.delete(leanings, np.abs(leanings - here).argmin())  # that is this gene
-    spread = math.sqrt(math.pi / 2) * np.abs(others - usual).mean()
+    deviations = np.abs(leanings - usual)
+    of_others = deviations.sum() - deviations[np.abs(leanings - here).argmin()]
+    spread = math.sqrt(math.pi / 2) * of_others / (len(leanings) - 1)
     return max(float((here - _OF_USUAL * usual) / (spread + _LEAST_SPREAD)), 0.0)
 
 

@@ -131,4 +131,5 @@ def quantiles(table: Floats, share: float) -> Floats:
     """Return the value of each column that this share are at or below, ignoring NaN."""
     ordered = np.sort(table, axis=0)  # NaN goes last; nanquantile is far slower
     ranks = (share * np.maximum((~np.isnan(table)).sum(axis=0) - 1, 0)).astype(int)
-    return np.take_along_axis(ordered, ranks[None], axis=0)[0]
+    values: Floats = np.take_along_axis(ordered, ranks[None], axis=0)[0]
+    return values

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._analysis.outliers.gene import FEWEST_TIPS, Gene
-from skbio_geodesic._analysis.outliers.long import long_scores, stretch
+from skbio_geodesic._analysis.outliers.long import Stretch, long_scores, stretch
 from skbio_geodesic._analysis.outliers.moved import neighbours, worst_move
 from skbio_geodesic._analysis.outliers.panel import Panel
 from skbio_geodesic._analysis.outliers.view import View
@@ -42,21 +42,25 @@ def clean(
     A taxon that is not free to be flagged is set aside all the same, but not reported.
     """
     findings: list[Finding] = []
-    view = View(gene, panel.options)
-    fewest = max(FEWEST_TIPS, len(view.tips) // 2)
-    while len(view.tips) >= fewest and (worst := _worst(view, panel, usual_excess, threshold)):
+    fewest = max(FEWEST_TIPS, gene.tip_count // 2)
+    while True:
+        view = View(gene, panel.options)
+        lengths = stretch(view, panel)
+        if gene.tip_count < fewest or not (
+            worst := _worst(view, panel, lengths, usual_excess, threshold)
+        ):
+            return Cleaned(findings, replace(gene, lengths=view.lengths), lengths.rate)
         if len(free := worst.taxa[is_free[worst.taxa]]):
             findings.append(worst._replace(taxa=free))
-        view = View(view.gene.without(worst.taxa), panel.options)
-    rest = replace(view.gene, lengths=view.lengths)
-    return Cleaned(findings, rest, panel.paths_for(view)[1])
+        gene = gene.without(worst.taxa)
 
 
-def _worst(view: View, panel: Panel, usual_excess: Floats, threshold: float) -> Finding | None:
+def _worst(
+    view: View, panel: Panel, lengths: Stretch, usual_excess: Floats, threshold: float
+) -> Finding | None:
     sides = view.small_sides
     scores = excess = np.zeros(len(sides))
     if panel.options.transform != "unit":
-        lengths = stretch(view, panel)
         scores, excess = long_scores(view, lengths, usual_excess), lengths.excess
     # A move comes first, as it can leave a long edge above the tip that it went to.
     if (move := worst_move(view, panel)) and move.score >= threshold:

@@ -70,6 +70,12 @@ class View:
         return np.concatenate([below, ~below])
 
     @cached_property
+    def sizes(self) -> Ints:
+        """By side: the number of its tips."""
+        sizes: Ints = self.members.sum(axis=1)
+        return sizes
+
+    @cached_property
     def walks(self) -> Floats:
         """By side: the chance of each tip, for a walk into it that forks at random.
 
@@ -77,21 +83,24 @@ class View:
         """
         choices = np.log(np.maximum(self.degrees - 1, 1))
         sums = self._from_top(choices)
-        on_path = sums[1:, None] + sums[self.tips] - (2 * sums - choices)[self._meetings[1:]]
-        chances = np.exp(-on_path)
-        upward = chances * np.exp(choices[1:, None])
-        walks: Floats = np.concatenate([chances, upward]) * self.members
+        walks = np.empty(self.members.shape)
+        down, up = np.split(walks, 2)
+        np.exp(
+            (2 * sums - choices)[self._meetings[1:]] - sums[1:, None] - sums[self.tips], down
+        )
+        np.multiply(down, np.exp(choices[1:, None]), up)  # that walk starts above the node
+        walks *= self.members
         return walks
 
     @cached_property
     def small_sides(self) -> Ints:
         """The sides that could be an error: a tip, or a clade of two or three."""
         most = min(3, max(1, (len(self.tips) - 1) // 3))
-        return np.flatnonzero(self.members.sum(axis=1) <= most)
+        return np.flatnonzero(self.sizes <= most)
 
     def mean_of_other_tips(self, values: Floats) -> Floats:
         """By small side: the mean of such a value over the single tips outside it."""
-        members = self.members[self.small_sides]
-        alone = members.sum(axis=1) == 1
-        means: Floats = ~members @ (values[alone] @ members[alone]) / (~members).sum(axis=1)
+        members, sizes = self.members[self.small_sides], self.sizes[self.small_sides]
+        by_tip = values[sizes == 1]  # the tips' own sides are in their order
+        means: Floats = (by_tip.sum() - members @ by_tip) / (len(by_tip) - sizes)
         return means
