@@ -124,4 +124,4 @@ def _room_by_vertex(objective: Objective, splits: Ints) -> Ints:
         children.append(stands_for_child[side].sum())
         stands_for_child[side] = False
         stands_for_child[side[0]] = True
-    return np.array([*children, stands_for_child.sum()]) - 2
+    return np.array([count - 2 for count in (*children, stands_for_child.sum())])
