@@ -93,7 +93,8 @@ class Descent:
             needs = _largest_sums(promise[order] ** 2, room)
             if needs[0] <= 1:
                 return None
-            count = min(max((needs > share).sum(), fewest), len(order), most)
+            count = max((needs > share).sum(), fewest)
+            count = min(len(order) if 2 * count > len(order) else count, most)
             splits = candidates[order[:count]]
             splits = splits[objective.order_by_size(splits)]
             margin = math.sqrt(max(1 - needs[count], 0))
