@@ -51,6 +51,20 @@ def peer_distances(trees, pairs, rooted):
     return elapsed / len(pairs), distances
 
 
+def branch_score_seconds(trees, rooted):
+    """Return how long rapidtrees takes merely to compare all pairs' splits, on one thread."""
+    os.environ["RAYON_NUM_THREADS"] = "1"
+    import rapidtrees
+
+    texts = [plain_newick(tree, rooted) for tree in trees]
+    names = list(map(str, range(len(trees))))
+    return seconds(
+        lambda: rapidtrees.pairwise_kf_from_newick_iter(
+            names, iter(texts), [{}], [0] * len(texts), rooted
+        )
+    )
+
+
 def duration(value):
     unit, size = ("s", 1) if value >= 1 else ("ms", 1e-3) if value >= 1e-3 else ("µs", 1e-6)
     return f"{float(f'{value / size:.3g}'):g} {unit}"

@@ -4,17 +4,16 @@ python -m tests.benchmarks.speed [--plot]
 """
 
 import itertools
-import os
 import sys
 
 import numpy as np
-import rapidtrees
 from tree_distance import PhyloTree, getGeodesicDistance
 
 from skbio_geodesic import geodesic_distance, geodesic_dists, read_trees
 from tests import simulate
 from tests.benchmarks.common import (
     FIGURES,
+    branch_score_seconds,
     duration,
     peer_distances,
     plain_newick,
@@ -54,13 +53,7 @@ def compare(rng, trees, rooted):
     peer, expected = peer_distances(trees, sample, rooted)
     matrix = geodesic_dists(trees, rooted=rooted)
     np.testing.assert_allclose([matrix[i, j] for i, j in sample], expected, rtol=1e-9)
-    texts = [plain_newick(tree, rooted) for tree in trees]
-    floor = seconds(
-        lambda: rapidtrees.pairwise_kf_from_newick_iter(
-            list(matrix.ids), iter(texts), [{}], [0] * len(texts), rooted
-        )
-    )
-    return ours / len(pairs), peer, floor / len(pairs)
+    return ours / len(pairs), peer, branch_score_seconds(trees, rooted) / len(pairs)
 
 
 def one_pair(rng):
@@ -102,7 +95,6 @@ def plot(results):
 
 
 def main():
-    os.environ["RAYON_NUM_THREADS"] = "1"  # for rapidtrees
     rng = np.random.default_rng(0)
     results = {}
     table("Trees", "Count", "Ours", "tree_distance", "Times as fast", "Target", "Branch score")
