@@ -101,7 +101,7 @@ class TileSolver:
             if pair[0] >= pair[1]:
                 continue
             if encoder is not None and isinstance(self.job.trees, Unpruned):
-                encode_pair(self.job.trees, encoder, solver.forest, *pair)
+                _encode_pair(self.job.trees, encoder, solver.forest, *pair)
                 rows = 0, 1
             try:
                 out[row, column] = solver.distance(*rows)
@@ -112,6 +112,13 @@ class TileSolver:
 _NO_LENGTH = Message(
     "One has no length to scale on the taxa that they share. Drop ", Option("normalize"), "."
 )
+
+
+@kernel
+def _encode_pair(
+    trees: Unpruned, encoder: Encoder, forest: Forest, first: int, second: int
+) -> None:
+    encode_pair(trees, encoder, forest, first, second)
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._bits import WORD, Words, lowest, popcount
-from skbio_geodesic._compile import Flags, Floats, bundle, inline, kernel
+from skbio_geodesic._compile import Flags, Floats, bundle, inline, kernel, routine
 from skbio_geodesic._splits.forest import (
     Encoder,
     Forest,
@@ -55,7 +55,7 @@ def _gather_sides(nodes: Nodes, sides: Words) -> None:
             sides[root + nodes.parents[node]] |= sides[node]
 
 
-@kernel
+@routine
 def encode_pair(
     trees: Unpruned, encoder: Encoder, forest: Forest, first: int, second: int
 ) -> None:

@@ -10,8 +10,8 @@ from skbio_geodesic._bits import WORD, to_int, width_for
 from skbio_geodesic._compile import Flags, Floats, inline, kernel, routine
 from skbio_geodesic._splits.forest import Forest
 from skbio_geodesic.solvers._gtp.blocks import Gtp, gtp_solver, solve
-from skbio_geodesic.solvers._gtp.flow import OutOfArcsError
-from skbio_geodesic.solvers._gtp.regions import nest, solve_small_regions
+from skbio_geodesic.solvers._gtp.flow import Network, OutOfArcsError
+from skbio_geodesic.solvers._gtp.regions import Regions, nest, solve_small_regions
 from skbio_geodesic.solvers._gtp.small_trees import solve_small_trees
 from skbio_geodesic.solvers._paper.budget import current_budget
 from skbio_geodesic.solvers._paper.carrier import Block, Crossings, carrier, norms
@@ -30,6 +30,7 @@ from skbio_geodesic.solvers._shared.reduction import (
 MethodName: TypeAlias = Literal["gtp", "dynamic", "divide"]
 _Result = TypeVar("_Result")
 _ARCS_PER_SPLIT = 16
+_MANY_SPLITS = 4 * WORD  # beyond this, some region is likely to outgrow a word
 
 
 class Method(NamedTuple):
@@ -49,6 +50,9 @@ def parse_method(method: MethodName) -> Method:
 class PairSolver:
     """One thread's scratch space for the pairs of a forest."""
 
+    # Few samples need the network, whose code is a third of all. So it waits until one has.
+    _network_was_needed = False
+
     def __init__(
         self,
         forest: Forest,
@@ -60,7 +64,8 @@ class PairSolver:
         """Make room for a tree's splits, or for `splits` if that is more."""
         self.forest, self.method, self.stop = forest, method, stop
         self._support, self._splits = support, max(splits, forest.ids.shape[1])
-        self._allocate(_ARCS_PER_SPLIT)
+        likely = self._splits > _MANY_SPLITS or (self._splits + 3 > WORD and self._network_was_needed)
+        self._allocate(_ARCS_PER_SPLIT if support or likely else 0)
 
     def _allocate(self, arcs_per_split: int) -> None:
         self._arcs_per_split = arcs_per_split
@@ -73,7 +78,8 @@ class PairSolver:
             try:
                 return function(self.forest, self._reduction, self._gtp, *arguments)
             except OutOfArcsError:
-                self._allocate(4 * self._arcs_per_split)
+                PairSolver._network_was_needed = True
+                self._allocate(4 * self._arcs_per_split or _ARCS_PER_SPLIT)
 
     def distance(self, first: int, second: int) -> float:
         """Return the distance of one pair, by way of its blocks."""
@@ -139,38 +145,61 @@ def fill_distances(
     """Fill the part above the diagonal of a tile whose corner is (row, column), by GTP."""
     for first in range(row, row + out.shape[0]):
         start = max(column, first + 1)
-        fill_row(forest, reduction, gtp, first, start, out[first - row, start - column :])
+        if start < column + out.shape[1]:
+            fill_row(forest, reduction, gtp, first, start, out[first - row, start - column :])
 
 
-@routine
+@inline
 def fill_row(
     forest: Forest, reduction: Reduction, gtp: Gtp, first: int, start: int, out: Floats
 ) -> None:
     """Find the distances from one tree to those from `start` on, by GTP."""
+    _fill_row(forest, reduction, gtp, gtp.regions, gtp.network, first, start, out)
+
+
+@routine
+def _fill_row(
+    forest: Forest,
+    reduction: Reduction,
+    gtp: Gtp,
+    regions: Regions | None,  # Numba drops the branches that test an argument against None
+    network: Network | None,
+    first: int,
+    start: int,
+    out: Floats,
+) -> None:
     hold(reduction, forest, first)
-    if forest.leaf_counts[first] > WORD and len(out):
-        nest(gtp.regions, forest, first)
+    if regions is not None:
+        nest(regions, forest, first)
     for i in range(len(out)):
-        if gtp.network.stop[0]:
+        if gtp.stop[0]:
             raise StoppedError
         score, difference = match_splits(reduction, forest, first, start + i)
-        out[i] = math.sqrt(score + 2 * _sum_over_blocks(forest, reduction, gtp, difference))
+        cost, gtp.support.size[0] = 0.0, 0
+        if difference.n_dropped and difference.n_added:
+            cost = _sum_over_blocks(forest, reduction, gtp, regions, network, difference)
+        out[i] = math.sqrt(score + 2 * cost)
     release(reduction, forest, first)
 
 
 @inline
 def _sum_over_blocks(
-    forest: Forest, reduction: Reduction, gtp: Gtp, difference: Difference
+    forest: Forest,
+    reduction: Reduction,
+    gtp: Gtp,
+    regions: Regions | None,
+    network: Network | None,
+    difference: Difference,
 ) -> float:
-    """Return the sum of |A||B|, by a short cut unless the support is wanted."""
-    cost, gtp.support.size[0] = 0.0, 0
-    if difference.n_dropped and difference.n_added and not gtp.support.wanted:
-        if forest.leaf_counts[difference.first] <= WORD:
-            return solve_small_trees(gtp.word, gtp.small, reduction, forest, difference)
-        cost, difference = solve_small_regions(
-            gtp.regions, gtp.word, reduction, forest, difference
-        )
-    if difference.n_dropped and difference.n_added:
-        pose_problem(reduction, forest, difference)
-        cost += solve(gtp, reduction.problem, difference.n_dropped, difference.n_added)
-    return cost
+    """Return the sum of |A||B|, in the quickest way that `gtp` has the parts for."""
+    cost, rest = 0.0, difference
+    if regions is not None:
+        cost, rest = solve_small_regions(regions, gtp.word, reduction, forest, difference)
+        if rest.n_dropped == 0 or rest.n_added == 0:
+            return cost
+    elif network is None:
+        return solve_small_trees(gtp.word, gtp.small, reduction, forest, difference)
+    if network is None:
+        raise OutOfArcsError
+    pose_problem(reduction, forest, rest)
+    return cost + solve(gtp, reduction.problem, rest.n_dropped, rest.n_added)

@@ -8,7 +8,7 @@ later one. A block only ever splits into two non-empty ones, so no tolerance is 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from skbio_geodesic._bits import WORD, Words, below, lowest
 from skbio_geodesic._compile import Flags, Floats, Ints, bundle, inline, routine
@@ -20,7 +20,7 @@ from skbio_geodesic.solvers._gtp.partition import (
     push_components,
     sort_by_group,
 )
-from skbio_geodesic.solvers._gtp.regions import Regions, empty_regions
+from skbio_geodesic.solvers._gtp.regions import empty_regions
 from skbio_geodesic.solvers._gtp.word import (
     WordProblem,
     WordSolver,
@@ -36,25 +36,27 @@ _LEAST_SHARE = 1e-300
 
 @bundle
 class Gtp(NamedTuple):
-    """The solver's answer, and its scratch space."""
+    """The solver's answer, and its scratch space. Code for a part that is None is not built."""
 
+    stop: Flags  # one flag, which another thread may set
     support: Support
     small: WordProblem
     word: WordSolver
-    network: Network
-    partition: Partition
-    regions: Regions
+    regions: Any  # Regions; None on up to 64 leaves, or if the support is wanted
+    network: Any  # a Network, for `solve`; None if it has no arcs
+    partition: Any  # a Partition, with the network
 
 
 def gtp_solver(splits: int, support: bool, arcs_per_split: int, stop: Flags) -> Gtp:
     """Make room for problems of up to this many splits on each side."""
     return Gtp(
+        stop,
         empty_support(splits, support),
         empty_word_problem(),
         word_solver(),
-        empty_network(splits, arcs_per_split, stop),
-        empty_partition(splits),
-        empty_regions(splits),
+        None if support or splits + 3 <= WORD else empty_regions(splits),
+        empty_network(splits, arcs_per_split, stop) if arcs_per_split else None,
+        empty_partition(splits) if arcs_per_split else None,
     )
 
 

@@ -55,7 +55,7 @@ class Regions(NamedTuple):
 
 def empty_regions(splits: int) -> Regions:
     """Make room for trees of up to this many splits."""
-    size = splits + 4 if splits + 3 > WORD else 0
+    size = splits + 4  # enough for the leaves, and for the nodes
     ints, words = np.zeros((10, size), np.uint32), np.zeros((7, size), np.int64)
     return Regions(
         n_dropped=ints[0],
