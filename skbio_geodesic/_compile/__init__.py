@@ -26,6 +26,9 @@ from skbio_geodesic._compile.pipeline import (
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+Records = NDArray[Any]
+
+_CACHE_LINE = 64
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Class = TypeVar("_Class", bound=type)
@@ -53,6 +56,14 @@ def bundle(cls: _Class) -> _Class:
     if known_options(_nrt=False):  # else its arrays would need their references counted
         pass_by_reference(cls)
     return cls
+
+
+def aligned_records(count: int, dtype: np.dtype[Any]) -> Records:
+    """Make records of zeros that start on a line of the CPU's cache, as vectors like."""
+    size = count * dtype.itemsize
+    memory = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    return memory[start : start + size].view(dtype)
 
 
 def _callee(function: _Function, **options: Any) -> _Function:

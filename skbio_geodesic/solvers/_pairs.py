@@ -194,11 +194,11 @@ def _sum_over_blocks(
     """Return the sum of |A||B|, in the quickest way that `gtp` has the parts for."""
     cost, rest = 0.0, difference
     if regions is not None:
-        cost, rest = solve_small_regions(regions, gtp.word, reduction, forest, difference)
+        cost, rest = solve_small_regions(regions, gtp.word[0], reduction, forest, difference)
         if rest.n_dropped == 0 or rest.n_added == 0:
             return cost
     elif network is None:
-        return solve_small_trees(gtp.word, gtp.small, reduction, forest, difference)
+        return solve_small_trees(gtp.word[0], gtp.small[0], reduction, forest, difference)
     if network is None:
         raise OutOfArcsError
     pose_problem(reduction, forest, rest)

@@ -11,7 +11,7 @@ import math
 from typing import Any, NamedTuple
 
 from skbio_geodesic._bits import WORD, Words, below, lowest
-from skbio_geodesic._compile import Flags, Floats, Ints, bundle, inline, routine
+from skbio_geodesic._compile import Flags, Floats, Ints, Records, aligned_records, bundle, inline, routine
 from skbio_geodesic.solvers._gtp.flow import Network, empty_network, maximize_flow
 from skbio_geodesic.solvers._gtp.partition import (
     Partition,
@@ -21,13 +21,7 @@ from skbio_geodesic.solvers._gtp.partition import (
     sort_by_group,
 )
 from skbio_geodesic.solvers._gtp.regions import empty_regions
-from skbio_geodesic.solvers._gtp.word import (
-    WordProblem,
-    WordSolver,
-    empty_word_problem,
-    solve_word,
-    word_solver,
-)
+from skbio_geodesic.solvers._gtp.word import WORD_PROBLEM, WORD_SOLVER, WordProblem, solve_word
 from skbio_geodesic.solvers._shared.problem import NONE, Problem, Support, empty_support
 
 # Keeps a share positive where it would underflow.
@@ -40,8 +34,8 @@ class Gtp(NamedTuple):
 
     stop: Flags  # one flag, which another thread may set
     support: Support
-    small: WordProblem
-    word: WordSolver
+    small: Records  # one WORD_PROBLEM
+    word: Records  # one WORD_SOLVER
     regions: Any  # Regions; None on up to 64 leaves, or if the support is wanted
     network: Any  # a Network, for `solve`; None if it has no arcs
     partition: Any  # a Partition, with the network
@@ -52,8 +46,8 @@ def gtp_solver(splits: int, support: bool, arcs_per_split: int, stop: Flags) -> 
     return Gtp(
         stop,
         empty_support(splits, support),
-        empty_word_problem(),
-        word_solver(),
+        aligned_records(1, WORD_PROBLEM),
+        aligned_records(1, WORD_SOLVER),
         None if support or splits + 3 <= WORD else empty_regions(splits),
         empty_network(splits, arcs_per_split, stop) if arcs_per_split else None,
         empty_partition(splits) if arcs_per_split else None,
@@ -63,15 +57,15 @@ def gtp_solver(splits: int, support: bool, arcs_per_split: int, stop: Flags) -> 
 @routine
 def solve(gtp: Gtp, problem: Problem, n_dropped: int, n_added: int) -> float:
     """Return the sum of |A||B| over the blocks of a problem of this many splits."""
-    support, word, network, partition = gtp.support, gtp.word, gtp.network, gtp.partition
+    support, word, network, partition = gtp.support, gtp.word[0], gtp.network, gtp.partition
     cost, waiting = 0.0, _start(partition, support, problem, n_dropped, n_added)
     while waiting:
         waiting -= 1
         runs = partition.pending[waiting]
         a, b = partition.a[runs[0] : runs[1]], partition.b[runs[2] : runs[3]]
         if len(a) <= WORD and len(b) <= WORD:
-            _load_block(gtp.small, partition, problem, a, b)
-            block_cost, count = solve_word(word, gtp.small, below(len(a)), below(len(b)))
+            _load_block(gtp.small[0], partition, problem, a, b)
+            block_cost, count = solve_word(word, gtp.small[0], below(len(a)), below(len(b)))
             cost += block_cost
             _record_words(support, word.blocks[:count], a, b)
             continue

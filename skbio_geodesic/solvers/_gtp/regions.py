@@ -13,71 +13,70 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skbio_geodesic._bits import WORD, Words, below, unsigned
-from skbio_geodesic._compile import Floats, Ints, bundle, inline, routine
+from skbio_geodesic._bits import WORD, below, unsigned
+from skbio_geodesic._compile import Floats, Ints, Records, aligned_records, bundle, inline, routine
 from skbio_geodesic._splits.forest import Forest
-from skbio_geodesic.solvers._gtp.word import WordProblem, WordSolver, solve_word
+from skbio_geodesic.solvers._gtp.word import WORD_PROBLEM, WordSolver, solve_word
 from skbio_geodesic.solvers._shared.reduction import Difference, Reduction
 
 _TOP = WORD - 1
-_ROW = WORD + 8  # rows of a power of two would fight over a few lines of the CPU's cache
+
+_A_NODE = np.dtype(
+    [
+        ("holders", np.int64),  # the e of its own region that hold it
+        ("parent", np.uint16),
+        ("region", np.uint16),  # that of its children
+        ("n_dropped", np.uint16),  # in the region that it names
+        ("n_added", np.uint16),
+    ],
+    align=True,
+)
+# The sets of a node of the second tree are of the e in its children's region.
+_B_NODE = np.dtype(
+    [
+        ("meet_one", np.int64),  # those that meet a child
+        ("meet_two", np.int64),  # those that meet two children
+        ("cutting", np.int64),  # those that hold some of its leaves, and not all
+        ("outside", np.int64),  # those that hold a leaf outside it
+        ("parent", np.uint16),
+        ("region", np.uint16),
+    ],
+    align=True,
+)
+# The largest node so far whose leaves start at some position in a tree's order.
+_RUN = np.dtype(
+    [
+        ("hold_any", np.int64),  # the e, of its parent's region, that hold any of its leaves
+        ("hold_all", np.int64),
+        ("node", np.uint32),  # 0 for a leaf
+        ("stop", np.uint32),
+    ],
+    align=True,
+)
 
 
 @bundle
 class Regions(NamedTuple):
     """The regions of a pair, with scratch space."""
 
-    # By region. Splits come from large to small, and fill a word from its top.
-    n_dropped: Ints
-    n_added: Ints
-    a_squares: Floats
-    b_squares: Floats
-    crossings: Words
-    listed: Ints  # the regions with an e
-    # By leaf or node of the first tree.
-    leaf_parent: Ints
-    a_parent: Ints
-    a_region: Ints  # that of its children
-    holders: Words  # the e of that region that hold it
-    # By node of the second tree. The sets are of the e in its children's region.
-    b_parent: Ints
-    b_region: Ints
-    meet_one: Words  # those that meet a child
-    meet_two: Words  # those that meet two children
-    cutting: Words  # those that hold some of its leaves, and not all
-    outside: Words  # those that hold a leaf outside it
-    # By position: the largest node so far whose run of leaves starts here.
-    node_at: Ints  # 0 for a leaf
-    run_end: Ints
-    hold_any: Words  # the e, of its parent's region, that hold any of its leaves
-    hold_all: Words
+    problems: Records  # by region. Splits come large to small, and fill a word from its top.
+    listed: Ints  # the regions that have an e
+    leaf_parent: Ints  # in the first tree
+    a_nodes: Records
+    b_nodes: Records
+    runs: Records  # by position
 
 
 def empty_regions(splits: int) -> Regions:
     """Make room for trees of up to this many splits."""
-    size = splits + 4  # enough for the leaves, and for the nodes
-    ints, words = np.zeros((10, size), np.uint32), np.zeros((7, size), np.int64)
+    size = splits + 3  # enough for the leaves, and for the nodes
     return Regions(
-        n_dropped=ints[0],
-        n_added=ints[1],
-        a_squares=np.empty((size, _ROW)),
-        b_squares=np.empty((size, _ROW)),
-        crossings=np.empty((size, _ROW), np.int64),
-        listed=ints[2],
-        leaf_parent=ints[3],
-        a_parent=ints[4],
-        a_region=ints[5],
-        holders=words[0],
-        b_parent=ints[6],
-        b_region=ints[7],
-        meet_one=words[1],
-        meet_two=words[2],
-        cutting=words[3],
-        outside=words[4],
-        node_at=ints[8],
-        run_end=ints[9],
-        hold_any=words[5],
-        hold_all=words[6],
+        problems=aligned_records(size, WORD_PROBLEM),
+        listed=np.zeros(size, np.uint16),
+        leaf_parent=np.zeros(size, np.uint16),
+        a_nodes=np.zeros(size, _A_NODE),
+        b_nodes=np.zeros(size, _B_NODE),
+        runs=np.zeros(size, _RUN),
     )
 
 
@@ -90,27 +89,23 @@ def _run_of(forest: Forest, tree: int, node: int) -> tuple[int, int]:
     return unsigned(start), unsigned(start + forest.sizes[tree, node - 1])
 
 
-@inline
-def _start_runs(regions: Regions, leaves: int) -> None:
-    for position in range(leaves):
-        regions.node_at[position], regions.run_end[position] = 0, position + 1
-
-
 @routine
 def nest(regions: Regions, forest: Forest, first: int) -> None:
     """Find the parents in the first tree of the pairs to come."""
-    _start_runs(regions, forest.leaf_counts[first])
+    runs = regions.runs
+    for i in range(forest.leaf_counts[first]):
+        runs[i].node, runs[i].stop = 0, i + 1
     for node in range(1, forest.split_counts[first] + 2):
         start, stop = _run_of(forest, first, node)
         position = start
         while position < stop:
-            child = regions.node_at[position]
-            if child:
-                regions.a_parent[child] = node
+            child = runs[position]
+            if child.node:
+                regions.a_nodes[child.node].parent = node
             else:
                 regions.leaf_parent[forest.leaves[first, position]] = node
-            position = regions.run_end[position]
-        regions.node_at[start], regions.run_end[start] = node, stop
+            position = child.stop
+        runs[start].node, runs[start].stop = node, stop
 
 
 @routine
@@ -138,39 +133,36 @@ def solve_small_regions(
             all_fit = False
     if all_fit:
         return cost, Difference(first, second, 0, 0)
-    n_dropped = _keep_large(regions, regions.a_region, a)
-    return cost, Difference(first, second, n_dropped, _keep_large(regions, regions.b_region, b))
+    n_dropped = _keep_large(regions, regions.a_nodes, a)
+    return cost, Difference(first, second, n_dropped, _keep_large(regions, regions.b_nodes, b))
 
 
 @inline
 def _solve_region(regions: Regions, solver: WordSolver, region: int) -> float:
-    n_dropped, n_added = regions.n_dropped[region], regions.n_added[region]
-    a_squares, b_squares = regions.a_squares[region], regions.b_squares[region]
-    problem = WordProblem(a_squares, b_squares, regions.crossings[region])
-    if n_dropped == n_added == 1 and problem.crossings[_TOP]:  # most are one swap
-        return math.sqrt(a_squares[_TOP]) * math.sqrt(b_squares[_TOP])
-    return solve_word(solver, problem, ~below(WORD - n_dropped), ~below(WORD - n_added))[0]
+    top, problem = regions.a_nodes[region], regions.problems[region]
+    if top.n_dropped == top.n_added == 1 and problem.crossings[_TOP]:  # most are one swap
+        return math.sqrt(problem.a_squares[_TOP]) * math.sqrt(problem.b_squares[_TOP])
+    all_a, all_b = ~below(WORD - top.n_dropped), ~below(WORD - top.n_added)
+    return solve_word(solver, problem, all_a, all_b)[0]
 
 
 @inline
 def _number_dropped(regions: Regions, root: int, a: Ints, lengths: Floats) -> int:
     """Give each e its region and its bit; list the regions, and count them."""
-    for node in range(root + 1):
-        regions.a_region[node] = node
-    for node in range(root + 1):
-        regions.holders[node] = regions.n_dropped[node] = regions.n_added[node] = 0
-    count = 0
+    nodes, count = regions.a_nodes, 0
+    for i in range(root + 1):
+        nodes[i].holders, nodes[i].region, nodes[i].n_dropped, nodes[i].n_added = 0, i, 0, 0
     for e in range(len(a) - 1, -1, -1):
-        node = a[e] + 1
-        parent = regions.a_parent[node]
-        region = regions.a_region[node] = regions.a_region[parent]
-        larger = regions.n_dropped[region]
-        regions.n_dropped[region] = larger + 1
+        node = nodes[a[e] + 1]
+        parent = nodes[node.parent]
+        region = node.region = parent.region
+        larger = nodes[region].n_dropped
+        nodes[region].n_dropped = larger + 1
         regions.listed[unsigned(count)] = region
         count += larger == 0
         bit = (_TOP - larger) % WORD  # a region that does not fit wraps round
-        regions.a_squares[region, bit] = lengths[a[e]] ** 2
-        regions.holders[node] = regions.holders[parent] | 1 << bit
+        regions.problems[region].a_squares[bit] = lengths[a[e]] ** 2
+        node.holders = parent.holders | 1 << bit
     return count
 
 
@@ -179,59 +171,59 @@ def _gather_holders(
     regions: Regions, place: Ints, forest: Forest, second: int, a_root: int
 ) -> None:
     """Go up the second tree, and find which e meet and cut each node."""
-    _start_runs(regions, forest.leaf_counts[second])
+    a_nodes, runs = regions.a_nodes, regions.runs
     for i in range(forest.leaf_counts[second]):
-        holders = regions.holders[regions.leaf_parent[forest.leaves[second, i]]]
-        regions.hold_any[i] = regions.hold_all[i] = holders
+        leaf = runs[i]
+        leaf.hold_any = leaf.hold_all = a_nodes[regions.leaf_parent[forest.leaves[second, i]]].holders
+        leaf.node, leaf.stop = 0, i + 1
     root = forest.split_counts[second] + 1
-    for node in range(1, root + 1):
-        start, stop = _run_of(forest, second, node)
+    for number in range(1, root + 1):
+        start, stop = _run_of(forest, second, number)
         meet_one, meet_two, hold_all, position = 0, 0, -1, start
         while position < stop:
-            regions.b_parent[regions.node_at[position]] = node
-            meet_two |= meet_one & regions.hold_any[position]
-            meet_one |= regions.hold_any[position]
-            hold_all &= regions.hold_all[position]
-            position = regions.run_end[position]
-        regions.meet_one[node], regions.meet_two[node] = meet_one, meet_two
-        regions.cutting[node], regions.outside[node] = meet_one & ~hold_all, 0
+            child = runs[position]
+            regions.b_nodes[child.node].parent = number
+            meet_two |= meet_one & child.hold_any
+            meet_one |= child.hold_any
+            hold_all &= child.hold_all
+            position = child.stop
+        node, run = regions.b_nodes[number], runs[start]
+        node.meet_one, node.meet_two = meet_one, meet_two
+        node.cutting, node.outside = meet_one & ~hold_all, 0
+        twin = unsigned(a_root if number == root else place[forest.ids[second, number - 1]])
+        node.region = twin
         # To the region above it, a common split is as good as a leaf.
-        twin = (
-            unsigned(a_root) if node == root else unsigned(place[forest.ids[second, node - 1]])
-        )
-        holders, differs = regions.holders[regions.a_parent[twin]], -np.int64(twin == 0)
-        regions.hold_any[start] = holders | meet_one & differs
-        regions.hold_all[start] = holders | hold_all & differs
-        regions.node_at[start], regions.run_end[start] = node, stop
-        regions.b_region[node] = twin
+        holders, differs = a_nodes[a_nodes[twin].parent].holders, -np.int64(twin == 0)
+        run.hold_any, run.hold_all = holders | meet_one & differs, holders | hold_all & differs
+        run.node, run.stop = number, stop
 
 
 @inline
 def _number_added(regions: Regions, b: Ints, lengths: Floats) -> None:
     """Go down the second tree, and give each f its region and its crossing set."""
     for f in range(len(b) - 1, -1, -1):
-        node = b[f] + 1
-        parent = regions.b_parent[node]
-        region = regions.b_region[node] = regions.b_region[parent]
-        larger = regions.n_added[region]
-        regions.n_added[region] = larger + 1
-        siblings = regions.meet_two[parent] | regions.meet_one[parent] & ~regions.meet_one[node]
-        regions.outside[node] = regions.outside[parent] | siblings
-        bit = (_TOP - larger) % WORD
-        regions.b_squares[region, bit] = lengths[b[f]] ** 2
-        regions.crossings[region, bit] = regions.cutting[node] & regions.outside[node]
+        node = regions.b_nodes[b[f] + 1]
+        parent = regions.b_nodes[node.parent]
+        region = node.region = parent.region
+        larger = regions.a_nodes[region].n_added
+        regions.a_nodes[region].n_added = larger + 1
+        node.outside = parent.outside | parent.meet_two | parent.meet_one & ~node.meet_one
+        problem, bit = regions.problems[region], (_TOP - larger) % WORD
+        problem.b_squares[bit] = lengths[b[f]] ** 2
+        problem.crossings[bit] = node.cutting & node.outside
 
 
 @inline
 def _fits(regions: Regions, region: int) -> bool:
-    return bool(regions.n_dropped[region] <= WORD and regions.n_added[region] <= WORD)
+    top = regions.a_nodes[region]
+    return bool(top.n_dropped <= WORD and top.n_added <= WORD)
 
 
 @inline
-def _keep_large(regions: Regions, region_of: Ints, splits: Ints) -> int:
+def _keep_large(regions: Regions, nodes: Records, splits: Ints) -> int:
     """Move the splits of the regions that do not fit to the front, and count them."""
     kept = 0
     for split in splits:
         splits[kept] = split
-        kept += not _fits(regions, region_of[split + 1])
+        kept += not _fits(regions, nodes[split + 1].region)
     return kept

@@ -4,12 +4,12 @@ See `blocks` for the algorithm. Here ``a`` and ``b`` are a block's sets A and B.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from skbio_geodesic._bits import WORD, Words, highest, lowest, meeting, popcount, total
-from skbio_geodesic._compile import Floats, bundle, inline, routine
+from skbio_geodesic._bits import WORD, Words, highest, lowest, meeting, popcount, total, unsigned
+from skbio_geodesic._compile import inline, routine
 from skbio_geodesic._compile.lanes import greatest, lane, nonzero, only
 
 # Keeps a supply positive where it would underflow.
@@ -17,47 +17,32 @@ _LEAST_SUPPLY = 1e-307
 # Lane i stands for the subset of four splits whose bits are i. These have each split.
 _SUBSETS_WITH = 0xAAAA, 0xCCCC, 0xF0F0, 0xFF00
 
+# These are NumPy records. With their fixed sizes, one register finds all their arrays.
+WordProblem: TypeAlias = Any
+WordSolver: TypeAlias = Any
 
-class WordProblem(NamedTuple):
-    """A `Problem` whose crossing sets are single words."""
-
-    a_squares: Floats
-    b_squares: Floats
-    crossings: Words
-
-
-@bundle
-class WordSolver(NamedTuple):
-    """The solution of a small problem, and scratch space."""
-
-    blocks: Words  # the solution: rows of (a, b)
-    pending: Words  # rows of (a, b)
-    supply: Floats  # by f: what it has yet to send
-    demand: Floats  # by e: what it still lacks
-    flow: Floats  # by f and e; valid only for the senders
-    senders: Words  # by e: the f that send to it
-    crossed_later: Words  # by f: the e that the larger f of its block cross
-    layers: Words  # rows of (e, f), by their distance from a hungry e
-
-
-def empty_word_problem() -> WordProblem:
-    """Make room for a problem."""
-    return WordProblem(np.zeros(WORD), np.zeros(WORD), np.zeros(WORD, np.int64))
-
-
-def word_solver() -> WordSolver:
-    """Make the scratch space."""
-    floats, words = np.zeros((2, WORD)), np.zeros((2, WORD), np.int64)
-    return WordSolver(
-        blocks=np.zeros((WORD, 2), np.int64),
-        pending=np.zeros((WORD, 2), np.int64),
-        supply=floats[0],
-        demand=floats[1],
-        flow=np.empty((WORD, WORD)),
-        senders=words[0],
-        crossed_later=words[1],
-        layers=np.zeros((WORD, 2), np.int64),
-    )
+WORD_PROBLEM = np.dtype(
+    [
+        ("a_squares", np.float64, WORD),  # by e: its squared length
+        ("b_squares", np.float64, WORD),  # by f
+        ("crossings", np.int64, WORD),  # by f
+        ("padding", np.int64, 8),  # so that many of them spread over the CPU's cache
+    ],
+    align=True,
+)
+WORD_SOLVER = np.dtype(
+    [
+        ("blocks", np.int64, (WORD, 2)),  # the solution: rows of (a, b)
+        ("pending", np.int64, (WORD, 2)),  # rows of (a, b)
+        ("supply", np.float64, WORD),  # by f: what it has yet to send
+        ("demand", np.float64, WORD),  # by e: what it still lacks
+        ("senders", np.int64, WORD),  # by e: the f that send to it
+        ("crossed_later", np.int64, WORD),  # by f: the e that its block's larger f cross
+        ("layers", np.int64, (WORD, 2)),  # rows of (e, f), by their distance from a hungry e
+        ("flow", np.float64, (WORD, WORD)),  # by f and e; valid only for the senders
+    ],
+    align=True,
+)
 
 
 @routine
@@ -69,7 +54,7 @@ def solve_word(
     while all_b or waiting:
         if not all_b:
             waiting -= 1
-            all_a, all_b = solver.pending[waiting, 0], solver.pending[waiting, 1]
+            all_a, all_b = _row(solver.pending, waiting)
         a, b = _component(problem.crossings, all_a, all_b)
         all_b ^= b
         if not a:
@@ -91,8 +76,13 @@ def solve_word(
 
 
 @inline
+def _row(stack: Words, row: int) -> tuple[int, int]:
+    return stack[unsigned(row), 0], stack[unsigned(row), 1]
+
+
+@inline
 def _push(stack: Words, count: int, a: int, b: int) -> int:
-    stack[count, 0], stack[count, 1] = a, b
+    stack[unsigned(count), 0], stack[unsigned(count), 1] = a, b
     return count + 1
 
 
@@ -144,7 +134,7 @@ def _cut_by_flow(
         reached, level = _search(solver, problem.crossings, a, b, hungry, unemptied)
         if level < 0:
             return reached, squares
-        source = lowest(solver.layers[level, 1] & unemptied)
+        source = lowest(solver.layers[unsigned(level), 1] & unemptied)
         sink = _augment(solver, problem.crossings, source, level)
         hungry ^= (solver.demand[sink] == 0) << sink
         unemptied ^= (solver.supply[source] == 0) << source
@@ -209,7 +199,7 @@ def _search(
     level, layer_a, seen_a, seen_b = 0, hungry, hungry, 0
     while layer_a:
         layer_b = meeting(crossings, b, layer_a) & ~seen_b
-        solver.layers[level, 0], solver.layers[level, 1] = layer_a, layer_b
+        solver.layers[unsigned(level), 0], solver.layers[unsigned(level), 1] = layer_a, layer_b
         if layer_b & unemptied:
             return seen_a, level
         layer_a = meeting(solver.senders, a, layer_b) & ~seen_a
@@ -224,8 +214,8 @@ def _augment(solver: WordSolver, crossings: Words, source: int, level: int) -> i
     """Move all that a path down the layers can carry, and return the e at its end."""
     f, amount = source, solver.supply[source]
     for step in range(level, 0, -1):
-        e = lowest(crossings[f] & solver.layers[step, 0])
-        f = lowest(solver.senders[e] & solver.layers[step - 1, 1])
+        e = lowest(crossings[f] & solver.layers[unsigned(step), 0])
+        f = lowest(solver.senders[e] & solver.layers[unsigned(step - 1), 1])
         amount = min(amount, solver.flow[f, e])
     sink = lowest(crossings[f] & solver.layers[0, 0])
     amount = min(amount, solver.demand[sink])
@@ -233,13 +223,13 @@ def _augment(solver: WordSolver, crossings: Words, source: int, level: int) -> i
     solver.demand[sink] -= amount
     f = source
     while True:
-        e = lowest(crossings[f] & solver.layers[level, 0])
+        e = lowest(crossings[f] & solver.layers[unsigned(level), 0])
         senders = solver.senders[e]
         solver.flow[f, e] = amount + (solver.flow[f, e] if senders >> f & 1 else 0.0)
         solver.senders[e] = senders | 1 << f
         if level == 0:
             return sink
         level -= 1
-        f = lowest(senders & solver.layers[level, 1])
+        f = lowest(senders & solver.layers[unsigned(level), 1])
         solver.flow[f, e] -= amount
         solver.senders[e] ^= (solver.flow[f, e] == 0) << f
