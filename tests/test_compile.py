@@ -13,7 +13,7 @@ import pytest
 from numba.core import caching
 
 from skbio_geodesic import _compile, _progress
-from skbio_geodesic._compile import cache, fingerprint, pipeline
+from skbio_geodesic._compile import cache, fingerprint, lanes, pipeline
 
 CALLEE = """
 from typing import NamedTuple
@@ -179,6 +179,24 @@ def test_the_public_parts_of_numba_are_enough(tiny, monkeypatch):
     assert module.triple(5) == 20
     assert module.first(module.Pair(np.array([5]), 1)) == 21
     assert {path.suffix for path in tiny.files()} == {".nbi", ".nbc"}
+
+
+def test_lanes_against_numpy(rng):
+    @numba.njit
+    def compute(floats, integers):
+        x, bits = lanes.load(floats, 2), lanes.load(integers, 1)
+        odd = lanes.nonzero(bits & 1)
+        return (
+            odd,
+            lanes.add_up(lanes.only(odd, x * x - 1.0)),
+            lanes.greatest(x),
+            lanes.lane(x, 3),
+        )
+
+    floats, integers = rng.integers(-5, 5, 18).astype(float), rng.integers(99, size=17)
+    x, odd, as_set = floats[2:], integers[1:] % 2 == 1, 1 << np.arange(16)
+    expected = as_set @ odd, (x[odd] ** 2 - 1).sum(), as_set @ (x == x.max()), x[3]
+    assert compute(floats, integers) == expected
 
 
 def test_the_real_kernels_have_the_same_digest_in_any_process():

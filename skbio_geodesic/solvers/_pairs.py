@@ -6,13 +6,13 @@ from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from skbio_geodesic._bits import WORD, to_int, width_for
+from skbio_geodesic._bits import WORD, below, to_int, width_for
 from skbio_geodesic._compile import Flags, Floats, inline, kernel, routine
 from skbio_geodesic._splits.forest import Forest
 from skbio_geodesic.solvers._gtp.blocks import Gtp, gtp_solver, solve
 from skbio_geodesic.solvers._gtp.flow import Network, OutOfArcsError
 from skbio_geodesic.solvers._gtp.regions import Regions, nest, solve_small_regions
-from skbio_geodesic.solvers._gtp.small_trees import solve_small_trees
+from skbio_geodesic.solvers._gtp.word import solve_word
 from skbio_geodesic.solvers._paper.budget import current_budget
 from skbio_geodesic.solvers._paper.carrier import Block, Crossings, carrier, norms
 from skbio_geodesic.solvers._paper.geodemaps import ALGORITHMS, find_blocks
@@ -23,6 +23,7 @@ from skbio_geodesic.solvers._shared.reduction import (
     hold,
     match_splits,
     pose_problem,
+    pose_small_problem,
     reduction_for,
     release,
 )
@@ -64,7 +65,9 @@ class PairSolver:
         """Make room for a tree's splits, or for `splits` if that is more."""
         self.forest, self.method, self.stop = forest, method, stop
         self._support, self._splits = support, max(splits, forest.ids.shape[1])
-        likely = self._splits > _MANY_SPLITS or (self._splits + 3 > WORD and self._network_was_needed)
+        likely = self._splits > _MANY_SPLITS or (
+            self._splits + 3 > WORD and self._network_was_needed
+        )
         self._allocate(_ARCS_PER_SPLIT if support or likely else 0)
 
     def _allocate(self, arcs_per_split: int) -> None:
@@ -198,7 +201,9 @@ def _sum_over_blocks(
         if rest.n_dropped == 0 or rest.n_added == 0:
             return cost
     elif network is None:
-        return solve_small_trees(gtp.word[0], gtp.small[0], reduction, forest, difference)
+        pose_small_problem(reduction, forest, difference)
+        a, b = below(difference.n_dropped), below(difference.n_added)
+        return solve_word(gtp.word[0], reduction.small[0], a, b)[0]
     if network is None:
         raise OutOfArcsError
     pose_problem(reduction, forest, rest)

@@ -97,6 +97,18 @@ def test_regions_on_both_sides_of_a_word_in_one_pair(rng, size, polytomies):
     assert_is_geodesic([nested(), nested()], rooted=True)
 
 
+def test_the_network_joins_in_the_middle_of_a_tile(rng, monkeypatch):
+    trees = [*simulate.relatives(rng, 3, 100, 0.3), simulate.random_tree(rng, 100)]
+    monkeypatch.setattr(_pairs.PairSolver, "_network_was_needed", False)
+    geodesic_dists(trees[:3])
+    assert not _pairs.PairSolver._network_was_needed
+    found = geodesic_dists(trees, n_jobs=1)
+    assert _pairs.PairSolver._network_was_needed
+    for (i, first), (j, second) in itertools.combinations(enumerate(trees), 2):
+        assert found[i, j] == geodesic_distance(first, second)
+        assert found[i, j] == pytest.approx(geodesic_path(first, second).length, rel=1e-13)
+
+
 def test_a_flow_that_runs_out_of_arcs_gets_more(rng, monkeypatch):
     monkeypatch.setattr(_pairs, "_ARCS_PER_SPLIT", 1)
     assert_is_geodesic([simulate.random_tree(rng, 200) for _ in range(2)], rooted=True)

@@ -11,7 +11,16 @@ import math
 from typing import Any, NamedTuple
 
 from skbio_geodesic._bits import WORD, Words, below, lowest
-from skbio_geodesic._compile import Flags, Floats, Ints, Records, aligned_records, bundle, inline, routine
+from skbio_geodesic._compile import (
+    Flags,
+    Floats,
+    Ints,
+    Records,
+    aligned_records,
+    bundle,
+    inline,
+    routine,
+)
 from skbio_geodesic.solvers._gtp.flow import Network, empty_network, maximize_flow
 from skbio_geodesic.solvers._gtp.partition import (
     Partition,
@@ -21,8 +30,15 @@ from skbio_geodesic.solvers._gtp.partition import (
     sort_by_group,
 )
 from skbio_geodesic.solvers._gtp.regions import empty_regions
-from skbio_geodesic.solvers._gtp.word import WORD_PROBLEM, WORD_SOLVER, WordProblem, solve_word
-from skbio_geodesic.solvers._shared.problem import NONE, Problem, Support, empty_support
+from skbio_geodesic.solvers._gtp.word import WORD_SOLVER, solve_word
+from skbio_geodesic.solvers._shared.problem import (
+    NONE,
+    WORD_PROBLEM,
+    Problem,
+    Support,
+    WordProblem,
+    empty_support,
+)
 
 # Keeps a share positive where it would underflow.
 _LEAST_SHARE = 1e-300
@@ -34,7 +50,7 @@ class Gtp(NamedTuple):
 
     stop: Flags  # one flag, which another thread may set
     support: Support
-    small: Records  # one WORD_PROBLEM
+    small: Records  # one WORD_PROBLEM, for a small block of a large problem
     word: Records  # one WORD_SOLVER
     regions: Any  # Regions; None on up to 64 leaves, or if the support is wanted
     network: Any  # a Network, for `solve`; None if it has no arcs

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skbio_geodesic._bits import WORD, Words, clear, lowest, toggle, width_for
+from skbio_geodesic._bits import WORD, Words, clear, lowest, toggle, unsigned, width_for
 from skbio_geodesic._compile import Flags, Floats, Ints, bundle, inline, routine
 from skbio_geodesic.solvers._shared.problem import NONE, StoppedError
 
@@ -41,7 +41,7 @@ class Network(NamedTuple):
 
 def empty_network(splits: int, arcs_per_split: int, stop: Flags) -> Network:
     """Make room for blocks of up to this many splits on each side."""
-    floats, ints = np.zeros((2, splits)), np.zeros((5, splits), np.int32)
+    floats, ints = np.zeros((2, splits)), np.zeros((3, splits), np.int32)
     return Network(
         stop=stop,
         supply=floats[0],
@@ -53,10 +53,10 @@ def empty_network(splits: int, arcs_per_split: int, stop: Flags) -> Network:
         level=ints[1],
         layers=np.empty((splits + 1, width_for(splits)), np.int64),
         unseen=np.zeros(width_for(splits), np.int64),
-        cursor=ints[2],
-        current_arc=ints[3],
-        queue=ints[4],
-        path=np.zeros((splits + 1, 2), np.int32),
+        cursor=np.zeros(splits, np.uint32),
+        current_arc=ints[2],
+        queue=np.zeros(splits, np.uint32),
+        path=np.zeros((splits + 1, 2), np.uint32),
     )
 
 
@@ -107,7 +107,7 @@ def _find_levels(net: Network, crossings: Words, a: Ints, b: Ints, width: int) -
             net.unseen[w] ^= layer[w]
             members = layer[w]
             while members:
-                e = w * WORD + lowest(members)
+                e = unsigned(w * WORD + lowest(members))
                 members &= members - 1
                 reaches_hungry |= net.demand[e] > 0
                 tail = _enqueue_senders(net, e, level, tail)
@@ -119,11 +119,12 @@ def _enqueue_senders(net: Network, e: int, level: int, tail: int) -> int:
     """Queue the unseen f that send to `e`, and free its emptied arcs on the way."""
     arc, kept = net.first_arc[e], NONE
     while arc != NONE:
-        f, following = net.arcs[arc, _SENDER], net.arcs[arc, _NEXT]
-        if net.amounts[arc] == 0:
-            net.arcs[arc, _NEXT], net.spare[0] = net.spare[0], arc
+        row = net.arcs[unsigned(arc)]
+        f, following = unsigned(row[_SENDER]), row[_NEXT]
+        if net.amounts[unsigned(arc)] == 0:
+            row[_NEXT], net.spare[0] = net.spare[0], arc
         else:
-            net.arcs[arc, _NEXT], kept = kept, arc
+            row[_NEXT], kept = kept, arc
             if net.level[f] == NONE:
                 net.level[f] = level
                 net.queue[tail] = f
@@ -153,7 +154,7 @@ def _thin_layer(net: Network, level: int, width: int) -> None:
     for w in range(width):
         members = net.layers[level, w]
         while members:
-            e = w * WORD + lowest(members)
+            e = unsigned(w * WORD + lowest(members))
             members &= members - 1
             if net.demand[e] == 0 and _next_sender(net, e, level + 1) == NONE:
                 toggle(net.layers[level], e)

@@ -29,17 +29,18 @@ class Partition(NamedTuple):
 
 def empty_partition(splits: int) -> Partition:
     """Make room for this many splits on each side."""
-    ints = np.zeros((8, splits + 2), np.int32)
+    ints = np.zeros((4, splits + 2), np.int32)
+    indices = np.zeros((4, splits + 2), np.uint32)  # unsigned, so never tested for a minus
     return Partition(
-        a=ints[0],
-        b=ints[1],
+        a=indices[0],
+        b=indices[1],
         pending=np.zeros((splits, 4), np.int64),
-        group_of=ints[2:4],
-        ends=ints[4:6],
+        group_of=ints[:2],
+        ends=ints[2:],
         members=np.zeros(width_for(splits), np.int64),
-        leader=ints[6],
+        leader=indices[2],
         united=np.empty((splits, width_for(splits)), np.int64),
-        spare=ints[7],
+        spare=indices[3],
     )
 
 

@@ -14,9 +14,18 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._bits import WORD, below, unsigned
-from skbio_geodesic._compile import Floats, Ints, Records, aligned_records, bundle, inline, routine
+from skbio_geodesic._compile import (
+    Floats,
+    Ints,
+    Records,
+    aligned_records,
+    bundle,
+    inline,
+    routine,
+)
 from skbio_geodesic._splits.forest import Forest
-from skbio_geodesic.solvers._gtp.word import WORD_PROBLEM, WordSolver, solve_word
+from skbio_geodesic.solvers._gtp.word import WordSolver, solve_word
+from skbio_geodesic.solvers._shared.problem import WORD_PROBLEM
 from skbio_geodesic.solvers._shared.reduction import Difference, Reduction
 
 _TOP = WORD - 1
@@ -174,7 +183,9 @@ def _gather_holders(
     a_nodes, runs = regions.a_nodes, regions.runs
     for i in range(forest.leaf_counts[second]):
         leaf = runs[i]
-        leaf.hold_any = leaf.hold_all = a_nodes[regions.leaf_parent[forest.leaves[second, i]]].holders
+        leaf.hold_any = leaf.hold_all = a_nodes[
+            regions.leaf_parent[forest.leaves[second, i]]
+        ].holders
         leaf.node, leaf.stop = 0, i + 1
     root = forest.split_counts[second] + 1
     for number in range(1, root + 1):

@@ -1,6 +1,7 @@
 """GTP for at most 64 splits a side, where every set of splits is one machine word.
 
-See `blocks` for the algorithm. Here ``a`` and ``b`` are a block's sets A and B.
+See `blocks` for the algorithm. Here ``a`` and ``b`` are a block's sets A and B. A cut is
+known by its late e, as the late f are those that cross them.
 """
 
 import math
@@ -8,28 +9,26 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from skbio_geodesic._bits import WORD, Words, highest, lowest, meeting, popcount, total, unsigned
+from skbio_geodesic._bits import (
+    WORD,
+    Words,
+    highest,
+    lowest,
+    meeting,
+    popcount,
+    total,
+    unsigned,
+)
 from skbio_geodesic._compile import inline, routine
 from skbio_geodesic._compile.lanes import greatest, lane, nonzero, only
+from skbio_geodesic.solvers._shared.problem import WordProblem
 
 # Keeps a supply positive where it would underflow.
 _LEAST_SUPPLY = 1e-307
 # Lane i stands for the subset of four splits whose bits are i. These have each split.
 _SUBSETS_WITH = 0xAAAA, 0xCCCC, 0xF0F0, 0xFF00
 
-# These are NumPy records. With their fixed sizes, one register finds all their arrays.
-WordProblem: TypeAlias = Any
-WordSolver: TypeAlias = Any
-
-WORD_PROBLEM = np.dtype(
-    [
-        ("a_squares", np.float64, WORD),  # by e: its squared length
-        ("b_squares", np.float64, WORD),  # by f
-        ("crossings", np.int64, WORD),  # by f
-        ("padding", np.int64, 8),  # so that many of them spread over the CPU's cache
-    ],
-    align=True,
-)
+WordSolver: TypeAlias = Any  # a record of this type
 WORD_SOLVER = np.dtype(
     [
         ("blocks", np.int64, (WORD, 2)),  # the solution: rows of (a, b)
@@ -37,7 +36,6 @@ WORD_SOLVER = np.dtype(
         ("supply", np.float64, WORD),  # by f: what it has yet to send
         ("demand", np.float64, WORD),  # by e: what it still lacks
         ("senders", np.int64, WORD),  # by e: the f that send to it
-        ("crossed_later", np.int64, WORD),  # by f: the e that its block's larger f cross
         ("layers", np.int64, (WORD, 2)),  # rows of (e, f), by their distance from a hungry e
         ("flow", np.float64, (WORD, WORD)),  # by f and e; valid only for the senders
     ],
@@ -128,7 +126,7 @@ def _cut_by_flow(
     solver: WordSolver, problem: WordProblem, a: int, b: int
 ) -> tuple[int, tuple[float, float]]:
     """Send a maximum flow; return the e that lead to a hungry one, and the squares."""
-    squares = _weigh_block(solver, problem, a, b)
+    squares = _set_demands(solver, problem, a), total(problem.b_squares, b)
     hungry, unemptied = _send_greedily(solver, problem, a, b, squares[0], squares[1])
     while unemptied and hungry:
         reached, level = _search(solver, problem.crossings, a, b, hungry, unemptied)
@@ -142,23 +140,15 @@ def _cut_by_flow(
 
 
 @inline
-def _weigh_block(
-    solver: WordSolver, problem: WordProblem, a: int, b: int
-) -> tuple[float, float]:
-    """Return |A|**2 and |B|**2, and make ready for a flow on the way."""
-    a_squared, b_squared, crossed = 0.0, 0.0, 0
+def _set_demands(solver: WordSolver, problem: WordProblem, a: int) -> float:
+    """Start with no flow, each e demanding its squared length; return their sum."""
+    a_squared = 0.0
     while a:
         e = lowest(a)
         a &= a - 1
         solver.demand[e], solver.senders[e] = problem.a_squares[e], 0
         a_squared += problem.a_squares[e]
-    while b:
-        f = highest(b)
-        b ^= 1 << f
-        solver.crossed_later[f] = crossed
-        crossed |= problem.crossings[f]
-        b_squared += problem.b_squares[f]
-    return a_squared, b_squared
+    return a_squared
 
 
 @inline
@@ -173,8 +163,7 @@ def _send_greedily(
         supply = problem.b_squares[f] * share * a_squared + _LEAST_SUPPLY
         targets = problem.crossings[f] & hungry
         while targets:
-            last_chances = targets & ~solver.crossed_later[f]
-            e = lowest(last_chances if last_chances else targets)
+            e = lowest(targets)
             demand = solver.demand[e]
             solver.senders[e] |= 1 << f
             if supply <= demand:
@@ -184,7 +173,7 @@ def _send_greedily(
             solver.flow[f, e] = demand
             supply -= demand
             hungry ^= 1 << e
-            targets ^= 1 << e
+            targets &= targets - 1
         else:
             solver.supply[f] = supply
             unemptied |= 1 << f

@@ -1,10 +1,10 @@
 """The question that every solver answers, and the form of its answer."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from skbio_geodesic._bits import Words, width_for
+from skbio_geodesic._bits import WORD, Words, width_for
 from skbio_geodesic._compile import Floats, Ints, bundle
 
 NONE = -1
@@ -25,6 +25,19 @@ class Problem(NamedTuple):
     a_squares: Floats  # by e: its squared length
     b_squares: Floats  # by f
     crossings: Words  # row f is its crossing set X(f), with a bit for each e
+
+
+# A problem of up to 64 splits a side is a record, whose fields one register can find.
+WordProblem: TypeAlias = Any
+WORD_PROBLEM = np.dtype(
+    [
+        ("a_squares", np.float64, WORD),
+        ("b_squares", np.float64, WORD),
+        ("crossings", np.int64, WORD),
+        ("padding", np.int64, 8),  # so that many of them spread over the CPU's cache
+    ],
+    align=True,
+)
 
 
 @bundle

@@ -13,7 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from skbio_geodesic._bits import WORD, Words, below, unsigned
-from skbio_geodesic._compile import Floats, Ints, bundle, inline, routine
+from skbio_geodesic._compile import (
+    Floats,
+    Ints,
+    Records,
+    aligned_records,
+    bundle,
+    inline,
+    routine,
+)
 from skbio_geodesic._compile.lanes import LANES, add_up, load, nonzero, only
 from skbio_geodesic._splits.forest import Forest
 from skbio_geodesic.solvers._shared.crossing import (
@@ -22,7 +30,7 @@ from skbio_geodesic.solvers._shared.crossing import (
     find_crossings,
     mark_holders,
 )
-from skbio_geodesic.solvers._shared.problem import Problem, empty_problem
+from skbio_geodesic.solvers._shared.problem import WORD_PROBLEM, Problem, empty_problem
 
 
 class Difference(NamedTuple):
@@ -39,6 +47,7 @@ class Reduction(NamedTuple):
     """The essential problem of a pair, with scratch space."""
 
     problem: Problem
+    small: Records  # or one WORD_PROBLEM
     a_places: Ints  # the place of each e among the first tree's splits
     b_places: Ints  # the place of each f among the second's
     place: Ints  # by id: 1 + the split's place in the first tree, or 0
@@ -53,12 +62,13 @@ def reduction_for(forest: Forest, splits: int) -> Reduction:
     leaves = forest.leaves.shape[1]
     return Reduction(
         problem=empty_problem(splits, splits),
+        small=aligned_records(1, WORD_PROBLEM),
         a_places=np.zeros(splits + 1, np.uint16),
         b_places=np.zeros(splits + 1, np.uint16),
         place=np.zeros(len(forest.keys), np.uint16),
         held_lengths=np.zeros(splits + 1),
         is_dropped=np.ones(splits + 1, np.uint8),
-        sides=np.zeros(WORD, np.int64),
+        sides=aligned_records(WORD, np.dtype(np.int64)),
         sweep=empty_sweep(leaves, splits),
     )
 
@@ -104,27 +114,32 @@ def pose_problem(reduction: Reduction, forest: Forest, difference: Difference) -
     """Fill in the problem of the listed splits."""
     problem, (first, second, n_dropped, n_added) = reduction.problem, difference
     a, b = reduction.a_places[:n_dropped], reduction.b_places[:n_added]
+    for e in range(n_dropped):
+        problem.a_squares[e] = forest.lengths[first, a[e]] ** 2
     for f in range(n_added):
         problem.b_squares[f] = forest.lengths[second, b[f]] ** 2
     if forest.leaf_counts[first] <= WORD:
-        list_sides(reduction, forest, first, problem.a_squares[:n_dropped])
+        pose_small_problem(reduction, forest, difference)
         for f in range(n_added):
-            side = forest.keys[forest.ids[second, b[f]], 0]
-            problem.crossings[f, 0] = crossing_set(side, reduction.sides, n_dropped)
+            problem.crossings[f, 0] = reduction.small[0].crossings[f]
     else:
-        for e in range(n_dropped):
-            problem.a_squares[e] = forest.lengths[first, a[e]] ** 2
         width = mark_holders(reduction.sweep, forest, first, a)
         find_crossings(reduction.sweep, width, forest, second, b, problem.crossings)
 
 
 @inline
-def list_sides(reduction: Reduction, forest: Forest, first: int, squares: Floats) -> None:
-    """Fill `sides`, and `squares` with the squared length of each e."""
-    for e in range(len(squares)):
+def pose_small_problem(reduction: Reduction, forest: Forest, difference: Difference) -> None:
+    """Fill in `small`, on up to 64 leaves, where a split's key is its side."""
+    problem, (first, second, n_dropped, n_added) = reduction.small[0], difference
+    for e in range(n_dropped):
         split = reduction.a_places[e]
         reduction.sides[e] = forest.keys[forest.ids[first, split], 0]
-        squares[e] = forest.lengths[first, split] ** 2
+        problem.a_squares[e] = forest.lengths[first, split] ** 2
+    for f in range(n_added):
+        split = reduction.b_places[f]
+        side = forest.keys[forest.ids[second, split], 0]
+        problem.crossings[f] = _crossing_set(side, reduction.sides, n_dropped)
+        problem.b_squares[f] = forest.lengths[second, split] ** 2
 
 
 @inline
@@ -141,7 +156,7 @@ def _leaf_edge_score(forest: Forest, first: int, second: int) -> float:
 
 
 @inline
-def crossing_set(side: int, sides: Words, count: int) -> int:
+def _crossing_set(side: int, sides: Words, count: int) -> int:
     """Return those of `count` sides that overlap this one, while neither holds the other."""
     row = 0
     for start in range(0, count, LANES):
