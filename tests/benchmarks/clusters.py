@@ -2,8 +2,7 @@
 
 python -m tests.benchmarks.clusters [real] [simulated] [nothing] [speed]
 
-The method was tuned on seeds below 100 (with nothing to find: 1,000 to 1,119), so those here
-are others.
+None of the seeds here was used to tune the method.
 """
 
 import resource
@@ -77,7 +76,7 @@ def simulated():
         for missing in (0, 0.15):
             scores = []
             for seed in range(15):
-                seed += 100 * groups + 50 * bool(missing)
+                seed += 8000 + 100 * groups + 50 * bool(missing)
                 trees, truth = challenges.simulated_groups(seed, groups, missing=missing)
                 ours, [(_, plain)] = (
                     cluster_trees(trees).labels,
@@ -103,7 +102,7 @@ def nothing():
         ("with 8% random trees", challenges.with_wild_trees, 40),
         ("40% of genes lacking the same taxa", challenges.with_a_gap, 40),
     ]:
-        sets = (spoil(one_history(seed), seed) for seed in range(5000, 5000 + count))
+        sets = (spoil(one_history(seed), seed) for seed in range(7000, 7000 + count))
         row(name, count, f"{np.mean([cluster_trees(s).labels.max() == 1 for s in sets]):.1%}")
 
 

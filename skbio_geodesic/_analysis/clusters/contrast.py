@@ -30,6 +30,8 @@ def no_contrast(genes: Ints) -> Contrast:
 class View(Protocol):
     """One respect in which genes can differ."""
 
+    alike: float  # the clarity below which two clusters are merged
+
     def cuts(self, genes: Ints, fewest: int) -> Iterator[tuple[Ints, Ints]]:
         """Suggest ways to cut some genes in two. A cut may leave genes out."""
 

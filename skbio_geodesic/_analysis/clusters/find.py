@@ -127,7 +127,7 @@ def clusters_of(
         if k and len(groups) < k:
             groups = _halve_until(k, groups, compared.take(order), run)
         groups.sort(key=lambda group: (-len(group), group[0]))
-        beliefs, places, clarities = compare(views, groups)
+        beliefs, places, clarities, _ = compare(views, groups)
         names = ["the root"] * options.rooted + observed.taxa
         explainer = Explainer(genes, groups, placements.clades, sides, rates, names)
         differences = explainer.table(unit)

@@ -31,7 +31,7 @@ _CLADES_TRIED, _CUTS_TRIED, _CLADES_WEIGHED = 30, 6, 6
 # Lineage sorting swaps near branches in any set of genes. With this added to the spread,
 # so small a gap is never distinct, unless next to no gene lies between the groups.
 _FLOOR = 0.2
-_DISTINCT, _SMALL_GROUP = 2.6, 3.0  # the separation needed is the first + the second / size
+_DISTINCT, _SMALL_GROUP = 2.65, 4.5  # the separation needed is the first + the second / size
 _CLEAN, _CLEAN_FLOOR, _CLEAN_GAP = 12.0, 0.05, 0.2
 _WORTH_HEARING = 0.5  # a clarity
 _WILD = 0.25  # a variance
@@ -66,6 +66,8 @@ def varied_clades(sides: Flags, few: Genes, genes: int) -> Flags:
 
 class Placements:
     """The neighbourhoods of some clades in every gene."""
+
+    alike = 0.5
 
     def __init__(self, genes: Genes, clades: Flags) -> None:
         self.clades, self._genes, self._present = clades, genes, genes.present

@@ -36,6 +36,8 @@ class Shift(NamedTuple):
 class Rates:
     """Each edge of the usual tree, against the length expected of it in each gene."""
 
+    alike = 0.95  # lengths echo every change of history, so it takes more to believe them
+
     def __init__(self, genes: Genes, sides: Flags) -> None:
         self.sides = sides
         self.ratios, self.logs = _relative_lengths(genes, sides)
@@ -92,7 +94,7 @@ class Rates:
         separation = measure_line(place, weight, groups, _FLOOR / gap).separation
         # Any normal cloud, cut in half, has 2.65. Few genes or few edges have more by chance.
         edge_count = parts.sum() ** 2 / (parts @ parts)
-        needed = max(2.8, 2.3 + 2.4 / edge_count) + 9 / min(len(first), len(second))
+        needed = max(2.8, 2.3 + 2.65 / edge_count) + 9 / min(len(first), len(second))
         wild = is_wild(first, second, [self._scatter(first), self._scatter(second)], _WILD)
         return Contrast(
             place, separation, 0 if wild else separation / needed, float(gaps @ gaps)

@@ -12,7 +12,6 @@ from skbio_geodesic._compile import Floats, Ints
 MOST_CLUSTERS = 8
 _DETAIL = 0.2  # a cut of less extent than this, beside the greatest, is a detail
 _LATER = 1.15  # each further search is a further chance of an accident
-_MERGE_BELOW = 0.5  # of clarity
 
 
 class Cut(NamedTuple):
@@ -51,6 +50,7 @@ class Comparison(NamedTuple):
     beliefs: Floats  # by group and gene: how likely the gene is of it; they sum to about 1
     places: Floats  # by pair and gene
     clarities: dict[tuple[int, int], float]
+    alike: list[tuple[int, int]]  # the pairs that no view tells apart
 
 
 def fewest_in_a_cluster(genes: int) -> int:
@@ -121,9 +121,9 @@ def settle(views: Sequence[View], groups: list[Ints], fixed: bool) -> list[Ints]
     """
     fewest, turns = fewest_in_a_cluster(sum(map(len, groups))), 2
     while len(groups) > 1 and turns:
-        beliefs, _, clarities = compare(views, groups)
-        a, b = min(clarities, key=clarities.__getitem__)
-        if clarities[a, b] < _MERGE_BELOW and not fixed:
+        beliefs, _, clarities, alike = compare(views, groups)
+        if alike and not fixed:
+            a, b = min(alike, key=clarities.__getitem__)
             others = [group for number, group in enumerate(groups) if number not in (a, b)]
             groups = [*others, np.union1d(groups[a], groups[b])]
             continue
@@ -139,14 +139,17 @@ def compare(views: Sequence[View], groups: list[Ints]) -> Comparison:
     """Contrast each pair of groups, by the view in which they are most distinct."""
     genes = sum(map(len, groups))
     odds, places, clarities = np.zeros((len(groups), len(groups), genes)), [], {}
+    alike = []
     for a, b in combinations(range(len(groups)), 2):
         contrasts = [view.judge(groups[a], groups[b]) for view in views]
         # A moved clade changes lengths too, so a second view would add mostly echoes.
         best = max(contrasts, key=lambda contrast: contrast.clarity)
         clarities[a, b] = best.clarity
         places.append(best.place)
+        if all(c.clarity < view.alike for c, view in zip(contrasts, views, strict=True)):
+            alike.append((a, b))
         informed = [np.count_nonzero(best.place[groups[k]]) + 1 for k in (a, b)]
         odds[a, b] = best.log_odds + np.log(informed[0] / informed[1])
         odds[b, a] = -odds[a, b]
     beliefs = 1 / np.exp(-odds.clip(-50, 50)).sum(axis=1)
-    return Comparison(beliefs, np.reshape(places, (-1, genes)), clarities)
+    return Comparison(beliefs, np.reshape(places, (-1, genes)), clarities, alike)
