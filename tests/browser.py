@@ -40,4 +40,4 @@ def opened(browser, path, viewport=LAPTOP, **options):
         yield page
     finally:
         page.close()
-        assert not faults
+        assert not faults, faults

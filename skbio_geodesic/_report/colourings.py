@@ -27,6 +27,8 @@ def colourings(found: Findings, noun: str) -> list[Colouring]:
         for name, column in found.metadata.items()
     ]
     built_in = [clusters, *_of_trees(found)]
+    if len(found.runs) == 1:  # a run that mixes well has its early and late trees mingled
+        built_in.insert(0, built_in.pop(1))
     if (sources := found.sources()) is not None:
         by_source = _by_level("Run" if found.runs else "File", sources)
         built_in.insert(0 if found.runs else 1, by_source)
@@ -47,7 +49,7 @@ def _of_trees(found: Findings) -> Iterator[Colouring]:
     given, options = found.trees.analysed.given, found.trees.analysed.options
     if found.diagnosis is not None:
         positions = np.array([origin.position for origin in given.origins])
-        yield _by_value("Position in its run", positions.astype(float))
+        yield _by_value("Sample number", positions.astype(float))
     elif found.clusters.labels.nunique() > 1:
         yield _by_value("Confidence", found.clusters.confidence.to_numpy(float))
     if found.outliers is not None:
@@ -56,7 +58,7 @@ def _of_trees(found: Findings) -> Iterator[Colouring]:
         yield _by_value("Flagged tips", trees["flagged"].to_numpy(float))
     lengths = found.trees.lengths()
     if lengths.any():
-        yield _by_value("Tree length", lengths)
+        yield _by_value("Tree length", np.asarray(lengths, float))
     lacking = ~given.coverage(grafts=False) & chosen_taxa(given, options)
     yield _by_value("Missing taxa", lacking.sum(axis=1).astype(float))
 

@@ -22,8 +22,9 @@ def page_data(found: Findings, spell: Callable[[str], str]) -> dict[str, Any]:
     for tree, taxon, reason, text, _ in tables.faults(found.outliers):
         number = None if taxon is None else number_of[taxon]
         faults.setdefault(tree, []).append({"taxon": number, "reason": reason, "text": text})
-    # Runs take turns, so that the last does not cover the others.
-    turns = np.array([origin.position if found.runs else 0 for origin in sample.origins])
+    turns = np.arange(len(sample))
+    if found.runs:  # or the last run, and its last trees, would cover the others
+        np.random.default_rng(0).shuffle(turns)
     on_plain = " ".join([_ON_PLAIN_SPACE, *map(spell, words.on_plain_map(found))])
     return {
         "ids": sample.ids,
@@ -47,12 +48,15 @@ def page_data(found: Findings, spell: Callable[[str], str]) -> dict[str, Any]:
 
 
 def _points(name: str, note: str, space: Map, turns: Ints) -> dict[str, Any]:
-    """Scale the points to a span of 1, and pull the extreme ones in to the edge."""
+    """Scale the points to a span of 1, and pull the extreme ones in to the edge.
+
+    They are drawn in the order of their trees' `turns`.
+    """
     coordinates, explained, _, extreme = space.ordination
     core = coordinates[~extreme]
     span = np.ptp(core, axis=0).max() or 1.0
     points = np.clip(coordinates, core.min(axis=0) - span / 12, core.max(axis=0) + span / 12)
-    order = np.argsort(turns[space.trees], kind="stable")
+    order = np.argsort(turns[space.trees])
     return {
         "name": name,
         "note": note,

@@ -56,7 +56,10 @@ def cluster_space(found: Findings) -> tuple[str, str]:
     noun = group_noun(found)
     name = f"{noun.capitalize()} space"
     if found.clusters.labels.nunique() == 1:
-        return name, f"{name} compares topologies, with doubtful edges counting little."
+        return name, (
+            f"{name} compares topologies, with doubtful edges counting little. One uncertain "
+            "edge can be enough to part two clouds there."
+        )
     return name, (
         f"{name} is stretched along what parts the {noun}s, so they look cleaner there than "
         "they would to a method that does not know them."
@@ -102,7 +105,9 @@ def _traits(found: Findings, label: int) -> list[str]:
     differences = found.clusters.differences
     clearest = differences.loc[differences["cluster"] == label, "description"].head(1)
     facts = [text.removesuffix(".") for text in clearest]
-    return facts if label == 1 else facts + [*_shared_values(found, label)][:1]
+    if label == 1:
+        return facts or ["the usual trees"]
+    return (facts or ["no few taxa set it apart"]) + [*_shared_values(found, label)][:1]
 
 
 def _shared_values(found: Findings, label: int) -> Iterator[str]:
@@ -116,7 +121,7 @@ def _shared_values(found: Findings, label: int) -> Iterator[str]:
             if count >= 5 and count / inside.sum() - elsewhere / (~inside).sum() >= 0.5:
                 yield (
                     f"Mostly {name} = {value} ({count:,} of {inside.sum():,}, against "
-                    f"{elsewhere:,} of the other {(~inside).sum():,})"
+                    f"{elsewhere:,} of {(~inside).sum():,} others)"
                 )
 
 

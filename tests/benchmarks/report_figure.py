@@ -20,7 +20,7 @@ def main(folder):
     explore(DATA / "carnivores.nwk", metadata=metadata).write(folder)
     with (
         chromium() as browser,
-        opened(browser, folder / "report.html", {"width": 1340, "height": 720}) as page,
+        opened(browser, folder / "report.html", {"width": 1340, "height": 777}) as page,
     ):
         page.click("#outliers tbody tr")
         page.click("#clear")

@@ -92,7 +92,7 @@ def test_it_opens_with_the_findings(page):
     findings = page.inner_text("#findings")
     assert "Read 42 trees with 10 taxa" in findings
     assert f"Cluster 2 (12 trees): {BOLD} sits next to I (12 of 12" in findings
-    assert f"Mostly {SCRIPT} = {BOLD} (12 of 12, against 0 of the other 30)" in findings
+    assert f"Mostly {SCRIPT} = {BOLD} (12 of 12, against 0 of 30 others)" in findings
     assert "Flagged 1 of the 419 tips" in findings
     assert page.locator("#map .point").count() == 42
     assert "of the variance in the distances" in page.inner_text("#caption")

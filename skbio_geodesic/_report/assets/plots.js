@@ -1,14 +1,20 @@
 // The ordination, and the traces of runs.
 
 // Plotly reads some tags in its labels, and turns these three entities back into text.
-const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const literal = (text) =>
+  text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const percent = (share) => `${Math.round(100 * share)}%`;
 const SHAPE_SIZES = { triangle: 1.15, square: 0.9 }; // so that all look as large
 const isTouched = matchMedia("(pointer: coarse)").matches;
 
 const layoutWith = (own) => ({
   font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#59636b" },
-  hoverlabel: { bgcolor: "white", bordercolor: "#b9c0c7", font: { color: "#1d2327" }, align: "left" },
+  hoverlabel: {
+    bgcolor: "white",
+    bordercolor: "#b9c0c7",
+    font: { color: "#1d2327" },
+    align: "left",
+  },
   hovermode: "closest",
   showlegend: false,
   ...own,
@@ -22,7 +28,9 @@ const configWith = (...buttons) => ({
 });
 
 function hoverText(tree, colouring) {
-  const lines = [...new Set([data.colourings[0], colouring])].map((shown) => `${shown.name}: ${valueText(shown, tree) ?? "no value"}`);
+  const lines = [...new Set([data.colourings[0], colouring])].map(
+    (shown) => `${shown.name}: ${valueText(shown, tree) ?? "no value"}`,
+  );
   return [`<b>${literal(data.ids[tree])}</b>`, ...lines.map(literal)].join("<br>");
 }
 
@@ -31,14 +39,35 @@ function pointerTo({ map, axes, tree }) {
   const point = map.trees.indexOf(tree);
   if (point < 0) return [];
   const [x, y] = axes.map((axis) => map.axes[axis][point]);
-  const id = data.ids[tree], text = literal(id.length > 60 ? `${id.slice(0, 30)}…${id.slice(-29)}` : id);
-  const style = { arrowhead: 2, arrowwidth: 1.3, standoff: 4, bgcolor: "white", bordercolor: "#1d2327", font: { color: "#1d2327" } };
-  return [{ x, y, text, ax: x > 0 ? -30 : 30, ay: y > 0 ? 30 : -30, xanchor: x > 0 ? "right" : "left", ...style }];
+  const id = data.ids[tree],
+    text = literal(id.length > 60 ? `${id.slice(0, 30)}…${id.slice(-29)}` : id);
+  const style = {
+    arrowhead: 2,
+    arrowwidth: 1.3,
+    standoff: 4,
+    bgcolor: "white",
+    bordercolor: "#1d2327",
+    font: { color: "#1d2327" },
+  };
+  return [
+    {
+      x,
+      y,
+      text,
+      ax: x > 0 ? -30 : 30,
+      ay: y > 0 ? 30 : -30,
+      xanchor: x > 0 ? "right" : "left",
+      ...style,
+    },
+  ];
 }
 
 function drawMap(view) {
-  const { map, axes, colouring, selected } = view, { trees } = map;
-  const styles = stylesOf(colouring), extreme = new Set(map.extreme), chosen = new Set(selected);
+  const { map, axes, colouring, selected } = view,
+    { trees } = map;
+  const styles = stylesOf(colouring),
+    extreme = new Set(map.extreme),
+    chosen = new Set(selected);
   const size = Math.max(4, Math.min(11, 34 / trees.length ** 0.27));
   const points = {
     type: "scatter",
@@ -54,13 +83,20 @@ function drawMap(view) {
       color: trees.map((tree) => styles[tree].colour),
       symbol: trees.map((tree) => styles[tree].shape + (extreme.has(tree) ? "-open" : "")),
     },
-    selectedpoints: selected.length ? trees.flatMap((tree, point) => (chosen.has(tree) ? [point] : [])) : null,
+    selectedpoints: selected.length
+      ? trees.flatMap((tree, point) => (chosen.has(tree) ? [point] : []))
+      : null,
     selected: { marker: { opacity: 1 } },
     unselected: { marker: { opacity: 0.18 } },
   };
   const axis = (k) => ({
     title: { text: `PCo ${k + 1} (${percent(map.explained[k])})`, standoff: 4 },
-    showticklabels: false, showgrid: false, zeroline: false, showline: true, mirror: true, linecolor: "#dde1e5",
+    showticklabels: false,
+    showgrid: false,
+    zeroline: false,
+    showline: true,
+    mirror: true,
+    linecolor: "#dde1e5",
   });
   const layout = layoutWith({
     margin: { l: 24, r: 2, t: 4, b: 26 },
@@ -77,23 +113,36 @@ function drawMap(view) {
 }
 
 function captionOf({ map, axes }) {
-  const kept = map.explained[axes[0]] + map.explained[axes[1]], all = data.ids.length;
+  const kept = map.explained[axes[0]] + map.explained[axes[1]],
+    all = data.ids.length;
   return [
     "Each point is a tree, and near ones are alike.",
-    map.explained[0] ? `These two axes keep ${percent(kept)} of the variance in the distances.` : "Here all trees are the same.",
-    map.trees.length < all && `It is thinned evenly, to ${withCommas(map.trees.length)} of the ${counted(all, "tree")}; the search, the tables and “${data.maps[1].name}” have all.`,
+    map.explained[0]
+      ? `These two axes keep ${percent(kept)} of the variance in the distances.`
+      : "Here all trees are the same.",
+    map.trees.length < all &&
+      `It is thinned evenly, to ${withCommas(map.trees.length)} of the ${counted(all, "tree")}; the search, the tables and “${data.maps[1].name}” have all.`,
     map.note,
     map.extreme.length && "Hollow points are far from all others, and may be farther than shown.",
-  ].filter(Boolean).join(" ");
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 function drawTraces() {
-  const { levels } = data.colourings[0], after = [];
+  const { levels = [] } = data.colourings[0],
+    after = [];
   const lines = data.traces.flatMap(({ name, burnin, trees, samples, distances }) => {
-    const cut = Math.max(0, samples.findIndex((sample) => sample >= burnin));
+    const cut = Math.max(
+      0,
+      samples.findIndex((sample) => sample >= burnin),
+    );
     after.push(distances.slice(cut));
     const part = (start, end, opacity) => ({
-      type: "scatter", mode: "lines", opacity, hoverinfo: "text",
+      type: "scatter",
+      mode: "lines",
+      opacity,
+      hoverinfo: "text",
       x: samples.slice(start, end),
       y: distances.slice(start, end),
       customdata: trees.slice(start, end),
@@ -103,12 +152,19 @@ function drawTraces() {
     return [part(0, cut + 1, 0.25), part(cut, undefined, 0.85)];
   });
   // A starting tree would flatten the rest, and so would the central tree's own 0.
-  const sorted = after.flat().sort((a, b) => a - b), low = sorted[1], high = sorted.at(-1);
+  const sorted = after.flat().sort((a, b) => a - b),
+    low = sorted[1],
+    high = sorted.at(-1);
   const range = high > low ? [low - 0.1 * (high - low), high + 0.2 * (high - low)] : undefined;
   const layout = layoutWith({
     margin: { l: 50, r: 6, t: 8, b: 38 },
     xaxis: { title: { text: "Sample" }, zeroline: false, showgrid: false },
-    yaxis: { title: { text: "Distance to a central tree" }, range, zeroline: false, automargin: true },
+    yaxis: {
+      title: { text: "Distance to a central tree" },
+      range,
+      zeroline: false,
+      automargin: true,
+    },
     dragmode: isTouched ? false : "zoom",
   });
   return Plotly.newPlot("trace", lines, layout, configWith());
