@@ -8,6 +8,7 @@ from skbio_geodesic._sources import Tree, Trees
 from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._splits.taxa import chosen_taxa, in_every_tree
 
+_MOST_GROWTH = 10  # of the largest tree by completion, unless that was asked for or needed
 _PLAIN = "The plain distances, in distances.tsv and pcoa.tsv,"
 
 
@@ -29,6 +30,10 @@ def prepare(
     if missing_taxa in ("prune", "complete") or (shared == chosen).all():
         return Prepared(loaded, loaded, [])
     can_prune = missing_taxa is None and shared.sum() >= options.fewest_taxa
+    if can_prune and chosen.sum() > _MOST_GROWTH * (given.coverage() & chosen).sum(1).max():
+        return Prepared(
+            loaded, loaded, ["Most taxa are in very few trees, so they are left out."]
+        )
     try:
         completed = complete(given, options, progress=progress).sample
     except ValueError as error:

@@ -51,14 +51,14 @@ def _of_trees(found: Findings) -> Iterator[Colouring]:
         positions = np.array([origin.position for origin in given.origins])
         yield _by_value("Sample number", positions.astype(float))
     elif found.clusters.labels.nunique() > 1:
-        yield _by_value("Confidence", found.clusters.confidence.to_numpy(float))
+        yield _by_value("Confidence", np.array(found.clusters.confidence, float))
     if found.outliers is not None:
         trees = found.outliers.trees
         yield _by_value("Outlier score", trees["score"].to_numpy(float))
         yield _by_value("Flagged tips", trees["flagged"].to_numpy(float))
     lengths = found.trees.lengths()
     if lengths.any():
-        yield _by_value("Tree length", np.asarray(lengths, float))
+        yield _by_value("Tree length", lengths)
     lacking = ~given.coverage(grafts=False) & chosen_taxa(given, options)
     yield _by_value("Missing taxa", lacking.sum(axis=1).astype(float))
 

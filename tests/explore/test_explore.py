@@ -103,6 +103,12 @@ def test_what_cannot_be_completed_is_pruned(run, tables_only):
     assert "outlier" in table("outliers")
 
 
+def test_taxa_of_one_tree_each_are_not_grafted_on_all(run, tables_only):
+    trees = [AB.replace("D:1", f"(D:1,own{k}:1):1") for k in range(60)]
+    assert "Most taxa are in very few trees" in run("explore genes -o out", genes=trees)[2]
+    assert read_trees("out/means.nwk")["0"].count(tips=True) == 4
+
+
 def test_runs_get_a_verdict_and_are_not_called_genes(run, rng):
     said = run("explore a b -o out", a=mcmc_run(rng, AB), b=mcmc_run(rng, AC))[2]
     assert said.index("Not converged") < said.index("2 regions of tree space")
