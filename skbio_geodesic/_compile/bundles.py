@@ -45,7 +45,7 @@ def pass_by_reference(cls: Any) -> None:
         members = [extending.typeof_impl(member, context) for member in value]
         return Bundle(cls.__name__, dict(zip(cls._fields, members, strict=True)))
 
-    extending.typeof_impl.register(cls)(type_of)
+    extending.typeof_impl.register(cls, type_of)
 
 
 class _Model(extending.models.OpaqueModel):
@@ -59,7 +59,7 @@ class _Model(extending.models.OpaqueModel):
 class _Members(AttributeTemplate):
     key = Bundle
 
-    def generic_resolve(self, bundle: Bundle, name: str) -> Any:
+    def generic_resolve(self, bundle: Bundle, name: str) -> Any:  # type: ignore[override]
         return bundle.members.get(name)
 
 

@@ -77,7 +77,8 @@ def _describe(value: Any, package: str, seen: set[int]) -> Iterator[object]:
 def _parts(function: FunctionType, package: str) -> Iterator[object]:
     yield function.__defaults__
     yield from (cell.cell_contents for cell in function.__closure__ or ())
-    codes, names = [function.__code__], []
+    codes = [function.__code__]
+    names: list[str] = []
     for code in codes:
         yield code.co_code, code.co_names, code.co_varnames
         names += code.co_names

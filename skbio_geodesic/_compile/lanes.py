@@ -27,7 +27,7 @@ class _LanesType(types.Type):
 class _Model(extending.models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _LanesType) -> None:
         item = manager.lookup(kind.item).get_value_type()
-        super().__init__(manager, kind, ir.VectorType(item, LANES))
+        super().__init__(manager, kind, ir.VectorType(item, LANES))  # type: ignore[no-untyped-call]
 
 
 extending.register_model(_LanesType)(_Model)

@@ -11,6 +11,8 @@ from numba.core import codegen, compiler, cpu
 # No probe can tell whether `_LinkOnly` still fits Numba, so it is for these releases alone.
 _CHECKED_RELEASES = (0, 61), (0, 68)
 
+_Compiler: Any = compiler.Compiler
+
 
 def known_options(**options: Any) -> dict[str, Any]:
     """Return those of some undocumented options that this Numba has."""
@@ -37,7 +39,7 @@ def widen_constants(dispatcher: Any) -> None:
         )
 
 
-class KernelCompiler(compiler.Compiler):
+class KernelCompiler(_Compiler):  # type: ignore[misc]
     """Compiles a kernel and its callees."""
 
     def compile_extra(self, func: Any) -> Any:
@@ -52,7 +54,7 @@ class KernelCompiler(compiler.Compiler):
                 gc.enable()
 
 
-class CalleeCompiler(compiler.Compiler):
+class CalleeCompiler(_Compiler):  # type: ignore[misc]
     """Compiles a function that only compiled code calls."""
 
     def compile_extra(self, func: Any) -> Any:
@@ -70,7 +72,7 @@ class CalleeCompiler(compiler.Compiler):
 
         context = self.state.targetctx
         self.state.flags.no_compile = True
-        self.state.library = _LinkOnly(context.codegen(), func.__qualname__)
+        self.state.library = _LinkOnly(context.codegen(), func.__qualname__)  # type: ignore[no-untyped-call]
         result = super().compile_extra(func)
         # Numba knows a callee by its entry point, which may be any unique built-in.
         name = [func].copy
