@@ -18,12 +18,13 @@ from skbio_geodesic.solvers._paper.carrier import Block, Crossings, carrier, nor
 from skbio_geodesic.solvers._paper.geodemaps import ALGORITHMS, find_blocks
 from skbio_geodesic.solvers._shared.problem import StoppedError
 from skbio_geodesic.solvers._shared.reduction import (
+    SMALL_TREE_SPLITS,
     Difference,
     Reduction,
     hold,
     match_splits,
     pose_problem,
-    pose_small_problem,
+    reduce_small_pair,
     reduction_for,
     release,
 )
@@ -65,10 +66,8 @@ class PairSolver:
         """Make room for a tree's splits, or for `splits` if that is more."""
         self.forest, self.method, self.stop = forest, method, stop
         self._support, self._splits = support, max(splits, forest.ids.shape[1])
-        likely = self._splits > _MANY_SPLITS or (
-            self._splits + 3 > WORD and self._network_was_needed
-        )
-        self._allocate(_ARCS_PER_SPLIT if support or likely else 0)
+        most = SMALL_TREE_SPLITS if self._network_was_needed else _MANY_SPLITS
+        self._allocate(_ARCS_PER_SPLIT if support or self._splits > most else 0)
 
     def _allocate(self, arcs_per_split: int) -> None:
         self._arcs_per_split = arcs_per_split
@@ -134,11 +133,12 @@ def _reduce(
     """Pose a pair's problem; return the squared branch score and the problem's sizes."""
     hold(reduction, forest, first)
     score, difference = match_splits(reduction, forest, first, second)
+    sizes = 0, 0
+    if difference.n_dropped and difference.n_added:
+        pose_problem(reduction, forest, difference)
+        sizes = difference.n_dropped, difference.n_added
     release(reduction, forest, first)
-    if difference.n_dropped == 0 or difference.n_added == 0:
-        return score, 0, 0
-    pose_problem(reduction, forest, difference)
-    return score, difference.n_dropped, difference.n_added
+    return score, sizes[0], sizes[1]
 
 
 @kernel
@@ -177,9 +177,12 @@ def _fill_row(
     for i in range(len(out)):
         if gtp.stop[0]:
             raise StoppedError
-        score, difference = match_splits(reduction, forest, first, start + i)
-        cost, gtp.support.size[0] = 0.0, 0
-        if difference.n_dropped and difference.n_added:
+        if regions is None and network is None:
+            score, difference = reduce_small_pair(reduction, forest, first, start + i)
+            a, b = below(difference.n_dropped), below(difference.n_added)
+            cost = solve_word(gtp.word[0], reduction.small[0], a, b)[0]
+        else:
+            score, difference = match_splits(reduction, forest, first, start + i)
             cost = _sum_over_blocks(forest, reduction, gtp, regions, network, difference)
         out[i] = math.sqrt(score + 2 * cost)
     release(reduction, forest, first)
@@ -194,16 +197,12 @@ def _sum_over_blocks(
     network: Network | None,
     difference: Difference,
 ) -> float:
-    """Return the sum of |A||B|, in the quickest way that `gtp` has the parts for."""
-    cost, rest = 0.0, difference
+    """Return the sum of |A||B|: by regions if there are any, and the rest by the network."""
+    cost, rest, gtp.support.size[0] = 0.0, difference, 0
     if regions is not None:
         cost, rest = solve_small_regions(regions, gtp.word[0], reduction, forest, difference)
-        if rest.n_dropped == 0 or rest.n_added == 0:
-            return cost
-    elif network is None:
-        pose_small_problem(reduction, forest, difference)
-        a, b = below(difference.n_dropped), below(difference.n_added)
-        return solve_word(gtp.word[0], reduction.small[0], a, b)[0]
+    if rest.n_dropped == 0 or rest.n_added == 0:
+        return cost
     if network is None:
         raise OutOfArcsError
     pose_problem(reduction, forest, rest)

@@ -39,6 +39,7 @@ from skbio_geodesic.solvers._shared.problem import (
     WordProblem,
     empty_support,
 )
+from skbio_geodesic.solvers._shared.reduction import SMALL_TREE_SPLITS
 
 # Keeps a share positive where it would underflow.
 _LEAST_SHARE = 1e-300
@@ -64,7 +65,7 @@ def gtp_solver(splits: int, support: bool, arcs_per_split: int, stop: Flags) -> 
         empty_support(splits, support),
         aligned_records(1, WORD_PROBLEM),
         aligned_records(1, WORD_SOLVER),
-        None if support or splits + 3 <= WORD else empty_regions(splits),
+        None if support or splits <= SMALL_TREE_SPLITS else empty_regions(splits),
         empty_network(splits, arcs_per_split, stop) if arcs_per_split else None,
         empty_partition(splits) if arcs_per_split else None,
     )

@@ -127,10 +127,12 @@ def solve_small_regions(
 ) -> tuple[float, Difference]:
     """Return the sum of |A||B| in the regions that fit a word, and list the other splits."""
     first, second, n_dropped, n_added = difference
+    if n_dropped == 0 or n_added == 0:
+        return 0.0, difference
     a, b = reduction.a_places[:n_dropped], reduction.b_places[:n_added]
     root = forest.split_counts[first] + 1
     count = _number_dropped(regions, root, a, forest.lengths[first])
-    if count == 1 and n_dropped > WORD:
+    if count == 1 and n_dropped > WORD:  # as in unrelated trees
         return 0.0, difference
     _gather_holders(regions, reduction.place, forest, second, root)
     _number_added(regions, b, forest.lengths[second])

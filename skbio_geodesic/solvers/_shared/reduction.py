@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skbio_geodesic._bits import WORD, Words, below, unsigned
+from skbio_geodesic._bits import WORD, Words, below, lowest, unsigned
 from skbio_geodesic._compile import (
     Floats,
     Ints,
@@ -31,6 +31,8 @@ from skbio_geodesic.solvers._shared.crossing import (
     mark_holders,
 )
 from skbio_geodesic.solvers._shared.problem import WORD_PROBLEM, Problem, empty_problem
+
+SMALL_TREE_SPLITS = WORD - 3  # the most on 64 leaves
 
 
 class Difference(NamedTuple):
@@ -111,7 +113,7 @@ def match_splits(
 
 @routine
 def pose_problem(reduction: Reduction, forest: Forest, difference: Difference) -> None:
-    """Fill in the problem of the listed splits."""
+    """Fill in the problem of the listed splits, while the first tree is held."""
     problem, (first, second, n_dropped, n_added) = reduction.problem, difference
     a, b = reduction.a_places[:n_dropped], reduction.b_places[:n_added]
     for e in range(n_dropped):
@@ -119,7 +121,7 @@ def pose_problem(reduction: Reduction, forest: Forest, difference: Difference) -
     for f in range(n_added):
         problem.b_squares[f] = forest.lengths[second, b[f]] ** 2
     if forest.leaf_counts[first] <= WORD:
-        pose_small_problem(reduction, forest, difference)
+        reduce_small_pair(reduction, forest, first, second)
         for f in range(n_added):
             problem.crossings[f, 0] = reduction.small[0].crossings[f]
     else:
@@ -128,18 +130,31 @@ def pose_problem(reduction: Reduction, forest: Forest, difference: Difference) -
 
 
 @inline
-def pose_small_problem(reduction: Reduction, forest: Forest, difference: Difference) -> None:
-    """Fill in `small`, on up to 64 leaves, where a split's key is its side."""
-    problem, (first, second, n_dropped, n_added) = reduction.small[0], difference
-    for e in range(n_dropped):
-        split = reduction.a_places[e]
+def reduce_small_pair(
+    reduction: Reduction, forest: Forest, first: int, second: int
+) -> tuple[float, Difference]:
+    """Do as `match_splits`, and fill in `small`. On up to 64 leaves, a key is a side."""
+    problem, score = reduction.small[0], _leaf_edge_score(forest, first, second)
+    common, n_dropped, n_added = 0, 0, 0
+    for split in range(forest.split_counts[second]):
+        place = reduction.place[forest.ids[second, split]]
+        score += (reduction.held_lengths[place] - forest.lengths[second, split]) ** 2
+        common |= 1 << place
+        reduction.b_places[unsigned(n_added)] = split
+        n_added += place == 0
+    dropped = below(forest.split_counts[first]) & ~(common >> 1)
+    while dropped:
+        e, split = unsigned(n_dropped), lowest(dropped)
         reduction.sides[e] = forest.keys[forest.ids[first, split], 0]
-        problem.a_squares[e] = forest.lengths[first, split] ** 2
+        problem.a_squares[e] = square = forest.lengths[first, split] ** 2
+        score += square
+        dropped, n_dropped = dropped & (dropped - 1), n_dropped + 1
     for f in range(n_added):
         split = reduction.b_places[f]
         side = forest.keys[forest.ids[second, split], 0]
         problem.crossings[f] = _crossing_set(side, reduction.sides, n_dropped)
         problem.b_squares[f] = forest.lengths[second, split] ** 2
+    return score, Difference(first, second, n_dropped, n_added)
 
 
 @inline
