@@ -9,10 +9,11 @@ import numpy as np
 from skbio import TreeNode
 
 from skbio_geodesic._compile import Floats
+from skbio_geodesic._ids import Origin, in_order_of
 from skbio_geodesic._mean.search import Seed, find_mean
 from skbio_geodesic._messages import Message, Option, some, warn
 from skbio_geodesic._progress import compile_notice, progress_bar
-from skbio_geodesic._sources import Origin, Trees, in_order_of
+from skbio_geodesic._sources import Trees
 from skbio_geodesic._splits.options import (
     TreeKeywords,
     TreeOptions,

@@ -22,7 +22,7 @@ PAGES = [
 # A module may import from its own room and from those before it.
 ROOMS = [
     *("_messages", "_atomic", "_cgroups", "_memory", "_progress", "_compile", "_bits"),
-    *("_trees", "_reading", "_writing", "_sources", "_splits", "solvers", "_pairwise"),
+    *("_trees", "_reading", "_writing", "_ids", "_sources", "_splits", "solvers", "_pairwise"),
     *("_distances", "_path", "_mean", "_means", "_log_map", "_completion", "_complete_trees"),
     *("_analysis", "plot", "_report", "_explore", "_cli", "__init__", "__main__"),
 ]

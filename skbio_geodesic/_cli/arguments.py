@@ -130,7 +130,7 @@ def _add_tree_flags(parser: argparse.ArgumentParser) -> None:
         type=_burnin,
         default=0,
         metavar="N",
-        help="skip this count, or fraction, of each file",
+        help="skip this count, or fraction, of each file (default: 0; runs chooses one)",
     )
     add("--thin", type=_count, default=1, metavar="N", help="then keep every Nth tree")
     add("--rooted", action="store_true", help="count the root as a leaf")
@@ -166,7 +166,8 @@ def _add_missing_taxa_flags(parser: argparse.ArgumentParser, choices: list[str])
         "--missing-taxa",
         choices=choices,
         default="prune",
-        help="what to do if the trees' taxa differ (default: prune to those in all)",
+        help="if the trees' taxa differ (default: prune to those in all; explore prunes only "
+        "its matrix)",
     )
     add("--reference", metavar="FILE", help="the tree to complete from (default: estimated)")
 

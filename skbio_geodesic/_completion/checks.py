@@ -31,8 +31,9 @@ def check_reference(sample: Sample, not_in_reference: Flags) -> None:
 
 def check_linked(sample: Sample, coverage: Flags) -> None:
     """Raise unless shared taxa link all trees, so that a reference can be estimated."""
-    table = sparse.csr_array(coverage)
-    graph = sparse.bmat([[None, table], [table.T, None]])
+    trees, taxa = np.nonzero(coverage)
+    links = np.ones(len(trees)), (trees, len(coverage) + taxa)
+    graph = sparse.csr_array(links, shape=(sum(coverage.shape), sum(coverage.shape)))
     groups = csgraph.connected_components(graph)[1][len(coverage) :]
     if apart := _names(sample, groups != groups[0]):
         raise ValueError(
@@ -47,7 +48,7 @@ def check_linked(sample: Sample, coverage: Flags) -> None:
 
 def warn_of_misspellings(sample: Sample, lacking: Flags) -> None:
     """Warn if a taxon to be grafted is spelled almost like another."""
-    if hint := near_misses(_names(sample, lacking.any(axis=0)), sample.taxa):
+    if hint := near_misses(_names(sample, np.asarray(lacking.any(axis=0))), sample.taxa):
         warn(f"Some grafted taxa may be misspellings of others.{hint}")
 
 

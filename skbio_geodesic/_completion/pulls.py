@@ -7,6 +7,8 @@ own side, the harder the fewer forks lie between it and the joint.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from skbio_geodesic._compile import Floats, Ints, routine
 from skbio_geodesic._completion.shape import FORK, NEW_FORK, Shape, measure_from, subtree_end
 
@@ -105,7 +107,9 @@ def reach(reference: Shape, shares: Floats, near_below: Ints) -> tuple[float, fl
 
 
 @routine
-def heights(tree: Shape, start: int, pulls: Ints, distances: Floats) -> tuple[float, float]:
+def heights(
+    tree: Shape, start: int | np.intp, pulls: Ints, distances: Floats
+) -> tuple[float, float]:
     """Return the mean distance from a node to the taxa that pull each way."""
     measure_from(tree, start, distances)
     near = far = 0.0

@@ -71,7 +71,9 @@ def _tabulate(
 
 def _scales(genes: Nodes, present: Flags, typical: Floats) -> Floats:
     """Find the factor that gives each gene the typical sum of distances between its taxa."""
-    scales = ((present @ np.where(np.isinf(typical), 0, typical)) * present).sum(axis=1) / 2
+    scales: Floats = ((present @ np.where(np.isinf(typical), 0, typical)) * present).sum(
+        axis=1
+    ) / 2
     ones = by_taxon(len(typical))
     ones[: len(typical)] = 1
     for gene in range(len(present)):

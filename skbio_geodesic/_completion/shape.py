@@ -64,7 +64,7 @@ def sums_below(tree: Shape, values: Ints) -> Ints:
 
 
 @routine
-def measure_from(tree: Shape, start: int, distances: Floats) -> None:
+def measure_from(tree: Shape, start: int | np.intp, distances: Floats) -> None:
     """Find the length of the path from one node to each."""
     parents, lengths, _ = tree
     for node in range(len(parents)):

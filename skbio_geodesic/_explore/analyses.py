@@ -18,10 +18,10 @@ from skbio_geodesic._analysis.outliers import Outliers, outliers_of
 from skbio_geodesic._analysis.runs import diagnose_sample, find_runs
 from skbio_geodesic._compile import Ints
 from skbio_geodesic._distances import distance_matrix
+from skbio_geodesic._ids import distinct_stems
 from skbio_geodesic._messages import Message, Option, counted, message_of
 from skbio_geodesic._pairwise.run import Run
 from skbio_geodesic._report.findings import AXES, Choices, Findings, Map, Prepared
-from skbio_geodesic._sources import distinct_stems
 from skbio_geodesic._splits.sample import Sample
 
 _FEWEST_TREES = 3

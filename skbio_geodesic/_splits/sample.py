@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from skbio_geodesic._compile import Flags, Floats, Ints
-from skbio_geodesic._sources import Origin, Tree, Trees, TreeStream, require_distinct
+from skbio_geodesic._ids import Origin, require_distinct
+from skbio_geodesic._sources import Tree, Trees, TreeStream
 from skbio_geodesic._splits.naming import TaxonNumbers
 from skbio_geodesic._splits.options import Rename, TreeOptions, parse_options
 from skbio_geodesic._splits.support import Contraction

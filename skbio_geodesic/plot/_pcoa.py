@@ -14,7 +14,7 @@ from skbio import DistanceMatrix
 from skbio_geodesic._analysis.extremes import find_extremes
 from skbio_geodesic._analysis.ordination import Ordination, ordinate
 from skbio_geodesic._compile import Flags, Floats
-from skbio_geodesic._sources import in_order_of
+from skbio_geodesic._ids import in_order_of
 from skbio_geodesic.plot._style import (
     COLOURS,
     LITERAL,

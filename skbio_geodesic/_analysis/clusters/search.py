@@ -136,20 +136,22 @@ def settle(views: Sequence[View], groups: list[Ints], fixed: bool) -> list[Ints]
 
 
 def compare(views: Sequence[View], groups: list[Ints]) -> Comparison:
-    """Contrast each pair of groups, by the view in which they are most distinct."""
+    """Contrast each pair of groups, by the views in which they are distinct."""
     genes = sum(map(len, groups))
     odds, places, clarities = np.zeros((len(groups), len(groups), genes)), [], {}
     alike = []
     for a, b in combinations(range(len(groups)), 2):
         contrasts = [view.judge(groups[a], groups[b]) for view in views]
-        # A moved clade changes lengths too, so a second view would add mostly echoes.
-        best = max(contrasts, key=lambda contrast: contrast.clarity)
+        best, *others = sorted(contrasts, key=lambda contrast: -contrast.clarity)
         clarities[a, b] = best.clarity
         places.append(best.place)
         if all(c.clarity < view.alike for c, view in zip(contrasts, views, strict=True)):
             alike.append((a, b))
-        informed = [np.count_nonzero(best.place[groups[k]]) + 1 for k in (a, b)]
-        odds[a, b] = best.log_odds + np.log(informed[0] / informed[1])
+        # Lengths echo a move, so they must not speak for a gene that lacks the moved taxa.
+        informed = best.place != 0
+        evidence = best.log_odds + informed * sum(c.log_odds for c in others if c.clarity >= 1)
+        sizes = [informed[groups[k]].sum() + 1 for k in (a, b)]
+        odds[a, b] = evidence + np.log(sizes[0] / sizes[1])
         odds[b, a] = -odds[a, b]
     beliefs = 1 / np.exp(-odds.clip(-50, 50)).sum(axis=1)
     return Comparison(beliefs, np.reshape(places, (-1, genes)), clarities, alike)

@@ -9,16 +9,11 @@ import numpy as np
 
 from skbio_geodesic._analysis.runs.thinning import most_trees
 from skbio_geodesic._compile import Ints
+from skbio_geodesic._ids import Origin, distinct_stems
 from skbio_geodesic._messages import Message, Option, counted, some
 from skbio_geodesic._progress import progress_bar
 from skbio_geodesic._reading.sampling import parse_sampling
-from skbio_geodesic._sources import (
-    Origin,
-    TreeStream,
-    distinct_stems,
-    is_text,
-    is_tree_object,
-)
+from skbio_geodesic._sources import TreeStream, is_text, is_tree_object
 from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._splits.sample import Sample, SampleBuilder
 from skbio_geodesic._splits.taxa import chosen_taxa

@@ -11,8 +11,8 @@ import numpy as np
 from skbio_geodesic._analysis.runs.chains import FEWEST_TREES
 from skbio_geodesic._analysis.runs.frequencies import split_table
 from skbio_geodesic._compile import Floats, Ints
+from skbio_geodesic._ids import Origin, distinct_stems
 from skbio_geodesic._reading.opening import text_chunks
-from skbio_geodesic._sources import Origin, distinct_stems
 from skbio_geodesic._splits.options import TreeOptions
 from skbio_geodesic._splits.packing import pack
 from skbio_geodesic._splits.sample import Sample
