@@ -37,8 +37,10 @@ def analyse(trees: Prepared, run: Run, choices: Choices, metadata: pd.DataFrame)
     """Find the distances, the clusters, and either the outliers or the verdict on runs."""
     given, k = trees.analysed.given, choices.k
     if len(given) < max(_FEWEST_TREES, k or 0):
-        cause = f"Got {counted(len(given), 'tree')}; give at least 3, and no fewer than "
-        raise ValueError(Message(cause, Option("k"), "."))
+        and_k = Message(", and no fewer than ", Option("k", k)) if k else ""
+        raise ValueError(
+            Message(f"Got {counted(len(given), 'tree')}; give at least 3", and_k, ".")
+        )
     # Pruning is told of once: by this warning, or by a note if it holds for the matrix alone.
     with (
         _silent_on_pruning() if trees.plain is not trees.analysed else contextlib.nullcontext()

@@ -9,7 +9,7 @@ from skbio_geodesic._trees.networks import HYBRID_TAG, hybrid_node
 
 _PART = rf"[^{{}}(),:;]*+,\s*+{NUMBER}\s*+"
 _HISTORY = re.compile(
-    rf"{QUOTED}|{FLAT_COMMENT}|(:(?:\s|{FLAT_COMMENT})*+)\{{({_PART}(?::{_PART})*+)\}}",
+    rf"{QUOTED}|{FLAT_COMMENT}|(:(?:\s|{FLAT_COMMENT})*+)\{{({_PART}(?:[:;]{_PART})*+)\}}",
     re.IGNORECASE | re.ASCII,
 )
 _COLON_AND_BRACE = re.compile(r"\{(?<=[:\s\]]\{)")
@@ -32,7 +32,7 @@ def with_summed_histories(text: str) -> str:
 def _summed(history: re.Match[str]) -> str:
     if history[2] is None:
         return history[0]
-    lengths = [float(part.partition(",")[2]) for part in history[2].split(":")]
+    lengths = [float(part.partition(",")[2]) for part in re.split("[:;]", history[2])]
     # A negative part must not hide in the sum, and padding keeps the columns of errors.
     total = min(lengths) if min(lengths) < 0 else sum(lengths)
     return f"{history[1]}{total!r}".ljust(len(history[0]))

@@ -19,6 +19,9 @@ _FLAT_COMMENTS = re.compile(FLAT_COMMENT)
 _BRACKETS = re.compile(rf"\[|\]|{_VALUE}")
 _HIDING = re.compile(rf"{QUOTED}|{FLAT_COMMENT}|\[")
 
+# SIMMAP may join the parts of a length, as in :{0,0.25;1,0.75}, with semicolons.
+_REST_OF_HISTORY = re.compile(r"(?=;)(?:[;:][\w .-]++,[ 0-9.eE+-]++)++\}")
+
 _LONGEST_GLANCE = 1 << 16
 
 SPACE = re.compile(r"\s*")
@@ -36,10 +39,17 @@ def comment_end(text: str, start: int) -> int | None:
 
 
 def find_stop(text: str, start: int, stops: str) -> int:
-    """Find the first of `stops` that is neither quoted nor in a comment.
+    """Find the first of `stops` that is not in quotes, a comment or a length.
 
     Failing that, find an unclosed quote or comment, or else the end of the text.
     """
+    stop = _next_stop(text, start, stops)
+    while history := _REST_OF_HISTORY.match(text, stop):
+        stop = _next_stop(text, history.end(), stops)
+    return stop
+
+
+def _next_stop(text: str, start: int, stops: str) -> int:
     if (stop := _plain_stop(text, start, stops)) >= 0:
         return stop
     run = _run_before(stops)

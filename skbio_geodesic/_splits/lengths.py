@@ -34,11 +34,11 @@ def checked_lengths(sample: Sample, options: TreeOptions, kept: Flags) -> Floats
             raise _unusable(sample, tree, int(bad.argmax()), float(lengths[span][bad][0]))
         lengths[span][on_root_edge] = 0
         missing = sample.missing[span] & ~on_root_edge
-        if options.missing_length is None and options.transform == "unit":
-            lengths[span][missing] = 1
-        elif options.missing_length is not None:
+        if options.missing_length is not None or options.transform == "unit":
             unfilled = _one_per_edge(parents, below, missing, options.rooted)
-            lengths[span][unfilled] = options.missing_length
+            lengths[span][unfilled] = (
+                1 if options.missing_length is None else options.missing_length
+            )
         elif (needed := missing & _counted(kept_below, options)).any():
             raise _no_length(sample, tree, int(needed.argmax()), missing, ~on_root_edge)
     return lengths

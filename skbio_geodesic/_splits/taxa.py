@@ -127,7 +127,7 @@ def check_pairs(
         )
     warn(
         Message(
-            f"Some trees lack {len(partial):,} of the taxa, so each pair is pruned to those "
+            f"Some trees lack taxa ({len(partial):,} in all), so each pair is pruned to those "
             "that it shares. The result need not be a metric; ",
             COMPLETE,
             f" gives one.{hint}",

@@ -47,7 +47,9 @@ def as_cells(ids: Sequence[str], blanks: bool = True) -> list[str]:
             cells[k] += "_"
         taken.add(cells[k])
     if changed:
-        example = f"{ids[changed[0]]!r} is written {cells[changed[0]]}"
+        name, cell = ids[changed[0]], cells[changed[0]]
+        how = "" if name.isprintable() else ", with a plain backslash"
+        example = f"{name!r} is written {cell}{how}"
         warn(f"Changed {len(changed):,} of the ids so that they stay text: {example}")
     return cells
 

@@ -186,6 +186,15 @@ def test_few_or_identical_trees_get_a_plain_answer(trees, k, count, words):
     assert words in str(found)
 
 
+@pytest.mark.parametrize(
+    "usual", ["((A,B),(C,(D,E)));", "(A,(B,(C,(D,E))));", "(A,B,(C,(D,E)));"]
+)
+def test_means_of_bare_topologies_have_unit_edges_wherever_the_root_is_written(usual):
+    (mean,) = cluster_trees([usual] * 6 + ["((A,B),(D,E));"], transform="unit").means.values()
+    lengths = [node.length for node in mean.unrooted_copy().traverse(include_self=False)]
+    assert lengths == pytest.approx([1] * 7)
+
+
 def test_a_given_k_is_met(one_history):
     found = cluster_trees(one_history, 4)
     assert sorted(set(found.labels)) == [1, 2, 3, 4]

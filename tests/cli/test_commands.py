@@ -75,7 +75,7 @@ def test_mean_and_path_write_newick(run):
         ("dists bare -o good", "--missing-length"),
         ("path good", "--between"),
         ("explore good -o bare", "Cannot make the folder"),
-        ("explore good -o out --clusters 9", "no fewer than --clusters"),
+        ("explore good -o out --clusters 9", "no fewer than --clusters 9"),
     ],
 )
 def test_bad_input_gets_a_message_and_changes_nothing(run, rng, command, words):

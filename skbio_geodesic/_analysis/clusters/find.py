@@ -142,7 +142,7 @@ def clusters_of(
         pd.Series(confidence[back], ids, name="confidence"),
         differences,
         _headline(count, len(groups), k, min(clarities.values(), default=1)),
-        Space(compared, run, directions[back]),
+        Space(compared, run, directions[back], has_lengths=not loaded.given.missing.any()),
     )
 
 

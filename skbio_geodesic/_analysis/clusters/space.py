@@ -28,6 +28,7 @@ class Space:
     sample: Sample
     run: Run
     directions: Floats  # by tree: its places between the clusters, which lie about 1 apart
+    has_lengths: bool  # as given, since completion fills them in
 
     def distances(self, trees: Ints) -> DistanceMatrix:
         """Join the geodesic between saturated trees with the directions, as in a product."""
@@ -46,7 +47,7 @@ class Space:
     def means(self, labels: Ints) -> dict[int, TreeNode]:
         """Find each cluster's mean."""
         options, progress, sample = self.run.options, self.run.progress, self.sample
-        if not (options.transform == "unit" and sample.missing.any()):
+        if self.has_lengths or options.transform != "unit":
             options = replace(options, transform=None)
         means = {}
         with compile_notice(progress), progress_bar(progress, None, "geodesics") as advance:
