@@ -1,6 +1,6 @@
 """How many planted errors `find_outliers` finds, how many tips it flags, and its time.
 
-python -m tests.benchmarks.outliers [seeds]
+python -m tests.benchmarks.outliers [SEEDS | speed]
 
 The scores were tuned on seeds up to 100, and these start at 200.
 """
@@ -111,17 +111,23 @@ def clean_sets(count):
     print()
 
 
-def main():
-    warnings.simplefilter("ignore", UserWarning)
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 1
-    if real_set(""):
-        real_sets(count)
-    clean_sets(count)
-    genes = list(challenges.simulated_groups(FIRST_SEED, 1, genes=2000, taxa=100)[0].values())
+def speed():
+    genes = list(challenges.simulated_groups(FIRST_SEED, 1, genes=10_000, taxa=100)[0].values())
+    find_outliers(genes[:20])  # compiles
     table("Genes of 100 taxa", "Time, with reading")
-    for size in 500, 1000, 2000:
+    for size in 1000, 2000, 10_000:
         row(f"{size:,}", duration(once(find_outliers, genes[:size])[0]))
 
 
+def main(task="1"):
+    warnings.simplefilter("ignore", UserWarning)
+    if task == "speed":
+        speed()
+        return
+    if real_set(""):
+        real_sets(int(task))
+    clean_sets(int(task))
+
+
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -1,8 +1,9 @@
 """The runs command on four runs of 2,500 trees of 100 tips: 2 minutes and 2 GB at most.
 
-python -m tests.benchmarks.runs
+python -m tests.benchmarks.runs [TREES_IN_A_RUN]
 """
 
+import sys
 import tempfile
 from pathlib import Path
 
@@ -20,7 +21,7 @@ print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """
 
 
-def main(folder, runs=4, count=2500, tips=100):
+def main(folder, count=2500, runs=4, tips=100):
     table("Edges changed from one tree", "Trees compared, of each run", "Time", "Peak memory")
     for swaps in (0.05, 0.5):
         trees = list(simulate.relatives(np.random.default_rng(0), runs * count, tips, swaps))
@@ -36,4 +37,4 @@ def main(folder, runs=4, count=2500, tips=100):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        main(Path(temporary))
+        main(Path(temporary), *map(int, sys.argv[1:]))
