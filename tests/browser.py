@@ -1,7 +1,10 @@
 """Chromium, for the tests, the benchmark and the picture of the report."""
 
 import contextlib
+import os
 import shutil
+import subprocess
+import tempfile
 
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 800}
 _QUIET = [
@@ -13,6 +16,21 @@ _QUIET = [
 def find_chromium():
     names = ("chromium", "chromium-browser", "google-chrome")
     return next(filter(None, map(shutil.which, names)), None)
+
+
+def loaded_markup(path):
+    """Return a page once its scripts have run, in a browser that no debugger slows."""
+    as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+        flags = [
+            "--headless",
+            "--no-first-run",
+            f"--user-data-dir={profile}",
+            *as_root,
+            *_QUIET,
+        ]
+        command = [find_chromium(), *flags, "--dump-dom", path.as_uri()]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
 @contextlib.contextmanager

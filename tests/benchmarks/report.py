@@ -14,7 +14,7 @@ from tests import simulate
 from tests.benchmarks.common import duration, once, row, table
 from tests.benchmarks.runs import COMMAND
 from tests.benchmarks.scale import python
-from tests.browser import chromium, opened
+from tests.browser import chromium, loaded_markup, opened
 
 
 def genes(count, tips=50):
@@ -29,10 +29,11 @@ def genes(count, tips=50):
 
 
 def in_browser(browser, path):
-    """Return the seconds until the page is ready, and until a row's trees are selected."""
+    """Return the seconds until the page is ready, alone and driven, and those of a click."""
+    alone = re.search(r'<body data-ready="(\d+)"', loaded_markup(path))[1]
     with opened(browser, path) as page:
-        ready = page.evaluate("performance.getEntriesByName('ready')[0].startTime") / 1000
-        return ready, once(page.click, "tr[data-cluster]")[0]
+        driven = page.get_attribute("body", "data-ready")
+        return int(alone) / 1000, int(driven) / 1000, once(page.click, "tr[data-cluster]")[0]
 
 
 def main(folder, counts):
@@ -44,11 +45,20 @@ def main(folder, counts):
         return out / "report.html", elapsed, 1024 * int(words[-1])
 
     explore(30)  # compiles
-    table("Trees", "Flag", "`explore`", "Peak memory", "Report", "Ready in", "A click")
+    table(
+        "Trees",
+        "Flag",
+        "`explore`",
+        "Peak memory",
+        "Report",
+        "Ready in",
+        "Under Playwright",
+        "A click",
+    )
     for count, flag in [(count, "") for count in counts] + [(counts[-1], "--no-matrix")]:
         report, elapsed, peak = explore(count, *flag.split())
         with chromium() as browser:
-            times = min(in_browser(browser, report) for _ in range(2))
+            times = np.median([in_browser(browser, report) for _ in range(5)], axis=0)
         sizes = f"{peak / 1e6:,.0f} MB", f"{report.stat().st_size / 1e6:.1f} MB"
         row(f"{count:,}", flag, duration(elapsed), *sizes, *map(duration, times))
 

@@ -241,8 +241,7 @@ async function start() {
   map.on("plotly_deselect", () => select([]));
   if (data.traces.length)
     (await drawTraces()).on("plotly_click", ({ points }) => pointAt(points[0].customdata));
-  performance.mark("ready");
-  document.body.dataset.ready = "true";
+  document.body.dataset.ready = Math.round(performance.now());
 }
 
 start();
