@@ -5,6 +5,7 @@ import io
 import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import dropwhile
 from pathlib import Path
 from typing import TypeAlias
 
@@ -19,7 +20,7 @@ from skbio_geodesic._writing.tables import as_cell
 Metadata: TypeAlias = pd.DataFrame | str | os.PathLike[str] | None
 
 _SEPARATORS = "\t;,"
-_NO_VALUE = ["", "NA", "N/A", "#N/A", "NaN", "nan"]
+_NO_VALUE = ["", "na", "n/a", "nan", "#n/a", "#div/0!", "#num!", "#value!"]
 _HOW = "Save it as CSV, or with tabs between columns, with a row of headings first."
 
 
@@ -92,6 +93,8 @@ def _read(path: Path) -> pd.DataFrame:
         rows = _rows(text)
     except (ReadError, EOFError, csv.Error):
         raise ValueError(f"{path} cannot be read as a table. {_HOW}") from None
+    if any(len(row) > 2 for row in rows):  # else one cell may be R's only heading
+        rows = list(dropwhile(lambda row: not any(row[1:]), rows))  # titles
     if len(rows) < 2 or max(map(len, rows)) < 2:
         raise ValueError(f"{path} needs a column of tree ids, and another. {_HOW}")
     headings, *body = rows
@@ -135,7 +138,7 @@ def _numbers_if_all_are(column: "pd.Series[str]") -> "pd.Series[str] | pd.Series
     if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
         return column.astype(float)
     text = column.astype(object).map(str, na_action="ignore").fillna("").astype(str)
-    values = text.mask(text.isin(_NO_VALUE))
+    values = text.mask(text.str.lower().isin(_NO_VALUE))
     numbers = pd.to_numeric(values.str.replace(",", "."), errors="coerce")
     # In 1,234 the comma may mark decimals or thousands, and 007 is a name.
     unclear = text.str.fullmatch(r"[1-9]\d{0,2},\d{3}|0\d+").any()

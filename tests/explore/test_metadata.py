@@ -24,6 +24,7 @@ def read(tmp_path, content, ids=IDS):
         "gene\tplace\tgc\r\ng1\t7\t0.5\r\ngène 2\tX, short arm\t0.25\r\n".encode("utf-16"),
         '"place"\t"gc"\n"g1"\t"7"\t0.5\n"gène 2"\t"X, short arm"\t0.25\n',
         ',gene,place,gc\n1,g1,7,0.5\n2,gène 2,"X, short arm",0.25\n',
+        'Table S1,,\nOur genes\n\nid,place,gc\ng1,7,0.5\ngène 2,"X, short arm",0.25\n',
         'place,gc,gene\n7,0.5, g1\n"X, short arm",0.25,gène 2\n',
     ],
 )
@@ -39,6 +40,12 @@ def test_text_that_looks_like_a_number_or_a_gap_stays_text(tmp_path):
         "region": ["EU", "NA"],
         "size": [3, "none"],
     }
+
+
+@pytest.mark.parametrize("gap", ["n/a", "#DIV/0!"])
+def test_a_spreadsheets_gap_leaves_a_column_of_numbers(tmp_path, gap):
+    column = read(tmp_path, f"id,gc\ng1,0.5\ngène 2,{gap}\n")["gc"]
+    assert column.fillna(-1).tolist() == [0.5, -1]
 
 
 def test_ids_that_match_nothing_are_named(tmp_path):
