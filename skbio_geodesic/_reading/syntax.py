@@ -20,6 +20,7 @@ _BRACKETS = re.compile(rf"\[|\]|{_VALUE}")
 _HIDING = re.compile(rf"{QUOTED}|{FLAT_COMMENT}|\[")
 
 # SIMMAP may join the parts of a length, as in :{0,0.25;1,0.75}, with semicolons.
+# A state here is plain, lest a quoted name in the next NEXUS command pass for a part.
 _REST_OF_HISTORY = re.compile(r"(?=;)(?:[;:][\w .-]++,[ 0-9.eE+-]++)++\}")
 
 _LONGEST_GLANCE = 1 << 16

@@ -23,6 +23,9 @@ def checked_lengths(sample: Sample, options: TreeOptions, kept: Flags) -> Floats
     suspects = np.flatnonzero(unusable | sample.missing)
     if not len(suspects):
         return lengths
+    filling = options.missing_length
+    if filling is None and options.transform == "unit":
+        filling = 1
     for tree in np.unique(np.searchsorted(sample.nodes.offsets, suspects, "right") - 1):
         span = sample.nodes.of(tree)
         parents, taxa = sample.nodes.parents[span], sample.nodes.taxa[span]
@@ -34,11 +37,8 @@ def checked_lengths(sample: Sample, options: TreeOptions, kept: Flags) -> Floats
             raise _unusable(sample, tree, int(bad.argmax()), float(lengths[span][bad][0]))
         lengths[span][on_root_edge] = 0
         missing = sample.missing[span] & ~on_root_edge
-        if options.missing_length is not None or options.transform == "unit":
-            unfilled = _one_per_edge(parents, below, missing, options.rooted)
-            lengths[span][unfilled] = (
-                1 if options.missing_length is None else options.missing_length
-            )
+        if filling is not None:
+            lengths[span][_one_per_edge(parents, below, missing, options.rooted)] = filling
         elif (needed := missing & _counted(kept_below, options)).any():
             raise _no_length(sample, tree, int(needed.argmax()), missing, ~on_root_edge)
     return lengths
